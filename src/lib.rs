@@ -1,0 +1,5 @@
+//! A δ-complete solver for exists-forall formulas over the reals with transcendental functions.
+
+mod interval;
+mod search;
+mod term;

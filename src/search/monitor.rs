@@ -1,0 +1,103 @@
+//! What a running search shares with other threads: counters, bounds so far, and a way to stop it.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Instant;
+
+use super::Reason;
+use crate::interval::Interval;
+
+/// Declares each counter once, for both the live and the plain form.
+macro_rules! counters {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// What a search has done. With one thread these repeat exactly.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub struct Statistics {
+            $($(#[$doc])* pub $name: u64,)*
+        }
+
+        impl Statistics {
+            /// Each counter with its name.
+            pub(crate) fn named(&self) -> Vec<(&'static str, u64)> {
+                vec![$((stringify!($name), self.$name),)*]
+            }
+        }
+
+        #[derive(Debug, Default)]
+        pub(super) struct Counters {
+            $(pub $name: Counter,)*
+        }
+
+        impl Monitor {
+            pub fn statistics(&self) -> Statistics {
+                Statistics { $($name: self.counters.$name.get(),)* }
+            }
+        }
+    };
+}
+
+counters! {
+    /// Boxes examined, by the outer search and the sub-solver together.
+    boxes,
+    /// Points put to the referee.
+    candidates,
+    /// Counterexamples found to `forall` clauses.
+    counterexamples,
+    /// Local searches run.
+    descents,
+    /// Boolean assignments that arithmetic ruled out.
+    conflicts,
+    /// Effort, in units of roughly a nanosecond. Every budget counts this, and never time.
+    work,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Counter(AtomicU64);
+
+impl Counter {
+    pub fn add(&self, amount: u64) {
+        self.0.fetch_add(amount, Relaxed);
+    }
+
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+/// One for each search.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    deadline: Option<Instant>,
+    stopped: OnceLock<Reason>,
+    bounds: Mutex<Vec<Interval>>,
+    pub(super) counters: Counters,
+}
+
+impl Monitor {
+    pub fn new(deadline: Option<Instant>) -> Self {
+        Self { deadline, ..Self::default() }
+    }
+
+    /// Asks the search to end with `unknown`. The first reason given stands.
+    pub fn stop(&self, reason: Reason) {
+        self.stopped.get_or_init(|| reason);
+    }
+
+    /// Why the search must end, if it must.
+    pub fn stopped(&self) -> Option<Reason> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.stop(Reason::Timeout);
+        }
+        self.stopped.get().copied()
+    }
+
+    /// For each objective: a proved lower bound, and its value at the best witness so far.
+    pub fn bounds(&self) -> Vec<Interval> {
+        self.bounds.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(super) fn publish_bounds(&self, bounds: &[Interval]) {
+        bounds.clone_into(&mut self.bounds.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+}

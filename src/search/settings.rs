@@ -1,0 +1,88 @@
+//! What a search is told: tolerances, threads, and which techniques it may use.
+
+use crate::term::Var;
+
+/// A part of the default search that can be switched off, to measure what it buys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Technique {
+    Substitution,
+    LocalSearch,
+    LpCandidates,
+    TaylorModels,
+    HigherOrders,
+    LinearRelaxation,
+    IntervalNewton,
+    Monotonicity,
+    Influence,
+    ExactLinear,
+    SymbolicInstances,
+    Factoring,
+    ClauseLearning,
+}
+
+impl Technique {
+    /// Each technique with its name.
+    pub const ALL: &[(&str, Self)] = &[
+        ("substitution", Self::Substitution),
+        ("local-search", Self::LocalSearch),
+        ("lp-candidates", Self::LpCandidates),
+        ("taylor-models", Self::TaylorModels),
+        ("higher-orders", Self::HigherOrders),
+        ("linear-relaxation", Self::LinearRelaxation),
+        ("interval-newton", Self::IntervalNewton),
+        ("monotonicity", Self::Monotonicity),
+        ("influence", Self::Influence),
+        ("exact-linear", Self::ExactLinear),
+        ("symbolic-instances", Self::SymbolicInstances),
+        ("factoring", Self::Factoring),
+        ("clause-learning", Self::ClauseLearning),
+    ];
+}
+
+/// When NLopt stops. The defaults are the paper's, less its cap on time, which would not repeat.
+#[derive(Clone, Copy, Debug)]
+pub struct Stopping {
+    pub ftol_rel: f64,
+    pub ftol_abs: f64,
+    pub max_evaluations: u32,
+    pub max_seconds: Option<f64>,
+}
+
+impl Default for Stopping {
+    fn default() -> Self {
+        Self { ftol_rel: 1e-6, ftol_abs: 1e-6, max_evaluations: 100, max_seconds: None }
+    }
+}
+
+/// The caller ensures that `0 < inner_delta < epsilon < delta`.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub delta: f64,
+    /// How much a counterexample query is strengthened.
+    pub epsilon: f64,
+    /// The δ′ to which that query is solved.
+    pub inner_delta: f64,
+    /// Accept only a witness of the formula with no weakening.
+    pub exact: bool,
+    /// Run the published procedure alone.
+    pub paper: bool,
+    /// Refine counterexamples with NLopt.
+    pub local_optimization: bool,
+    pub stopping: Stopping,
+    /// Threads; at least one.
+    pub jobs: usize,
+    pub seed: u64,
+    pub disabled: Vec<Technique>,
+    /// Give up after this much work, counted as in [`Statistics::work`](super::Statistics::work).
+    pub work_limit: Option<u64>,
+    /// The one or two unknowns to draw a picture over, or none.
+    pub axes: Vec<Var>,
+    /// A known solution. A debug build panics at the step that discards it.
+    pub watched: Option<crate::term::Assignment>,
+}
+
+impl Settings {
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.disabled.contains(&technique)
+    }
+}

@@ -1,0 +1,16 @@
+//! Hash-consed terms with exact constants.
+//!
+//! [`Terms`] holds what the user wrote, with nothing changed but notation and exact arithmetic on
+//! constants. It is what δ refers to, and all that the referee sees.
+
+mod build;
+mod operator;
+pub mod rational;
+mod store;
+mod walk;
+
+pub use build::SortError;
+pub use operator::Operator;
+pub use rational::Rational;
+pub use store::{Assignment, Mark, Node, Op, Quantifier, Sort, Term, Terms, Var};
+pub use walk::post_order;
