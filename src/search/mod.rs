@@ -5,7 +5,7 @@ mod outcome;
 mod settings;
 
 pub use monitor::{Monitor, Statistics};
-pub use outcome::{Grade, Outcome, Picture, Problem, Reason, Refuted, Verdict};
+pub use outcome::{Outcome, Picture, Problem, Reason, Refuted, Verdict};
 pub use settings::{Settings, Stopping, Technique};
 
 /// Decides a problem. So far only the origin is tried.
@@ -14,7 +14,9 @@ pub fn solve(problem: &Problem, _settings: &Settings, _monitor: &Monitor) -> Out
     let subterms = problem.terms.subterms(problem.assertions.iter().copied());
     let quantified =
         subterms.iter().any(|&term| matches!(problem.terms.node(term), crate::term::Node::Bind(..)));
-    let holds = !quantified && problem.objectives.is_empty() && (problem.referee)(&point) == Grade::Exact;
+    let holds = !quantified
+        && problem.objectives.is_empty()
+        && (problem.referee)(&point) == crate::term::Grade::Exact;
     let verdict =
         if holds { Verdict::Witness { point, exact: true } } else { Verdict::Unknown(Reason::Precision) };
     Outcome { verdict, lost_premise: false, picture: None }

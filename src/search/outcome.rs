@@ -3,7 +3,7 @@
 use thiserror::Error;
 
 use crate::interval::Interval;
-use crate::term::{Assignment, Term, Terms};
+use crate::term::{Assignment, Grade, Term, Terms};
 
 pub struct Problem<'a> {
     pub terms: &'a Terms,
@@ -13,14 +13,6 @@ pub struct Problem<'a> {
     pub objectives: &'a [Term],
     /// Grades a point on the assertions as written, taking every `forall` on trust.
     pub referee: &'a dyn Fn(&Assignment) -> Grade,
-}
-
-/// How well a point is proved to satisfy a formula.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Grade {
-    Unproved,
-    WithinDelta,
-    Exact,
 }
 
 /// Why the answer is `unknown`.

@@ -4,13 +4,17 @@
 //! constants. It is what δ refers to, and all that the referee sees.
 
 mod build;
+mod grade;
 mod operator;
 pub mod rational;
 mod store;
 mod walk;
 
 pub use build::SortError;
+pub use grade::Grade;
 pub use operator::Operator;
 pub use rational::Rational;
 pub use store::{Assignment, Mark, Node, Op, Quantifier, Sort, Term, Terms, Var};
 pub use walk::post_order;
+
+pub use crate::interval::Function;
