@@ -8,6 +8,8 @@ mod arithmetic;
 mod binary;
 mod function;
 mod round;
+#[cfg(all(test, inari))]
+mod tests;
 
 pub use binary::Binary;
 pub use function::Function;
