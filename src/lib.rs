@@ -1,6 +1,30 @@
 //! A δ-complete solver for exists-forall formulas over the reals with transcendental functions.
+//!
+//! Give a [`Solver`] a problem, as SMT-LIB text or as terms, and ask for an [`Answer`]:
+//!
+//! ```
+//! use efsolve::{Options, Solver};
+//!
+//! let mut solver = Solver::new(Options::default().delta(1e-4))?;
+//! solver.load(
+//!     "(declare-const x Real [0, 6])
+//!      (assert (forall ((y Real [0, 6])) (<= (sin x) (sin y))))",
+//! )?;
+//! let answer = solver.check();
+//! let x = answer.witness().and_then(|witness| witness.get("x")).unwrap();
+//! assert!((x.to_f64() - 1.5 * std::f64::consts::PI).abs() < 0.02);
+//! # Ok::<(), efsolve::Error>(())
+//! ```
 
 mod check;
+#[doc(hidden)]
+pub mod cli;
 mod interval;
 mod search;
+mod solver;
+mod syntax;
 mod term;
+
+pub use search::{Reason, Statistics};
+pub use solver::{Answer, Error, Options, Solver, Term, Value, Witness};
+pub use term::Sort;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use thiserror::Error;
 
 use super::rational::{self, MAX_BITS};
-use super::{Node, Op, Operator, Rational, Sort, Term, Terms, Var};
+use super::{Node, Op, Operator, Rational, Sort, Term, Terms, Var, post_order};
 use crate::interval::Function;
 
 /// `distinct` is one disequality for each pair, so its arguments are limited.
@@ -22,6 +22,17 @@ pub enum SortError {
     /// `argument` counts from zero.
     #[error("expects {expected} here, not a term of sort {found:?}")]
     Mismatch { argument: usize, expected: &'static str, found: Sort },
+}
+
+impl Sort {
+    /// Whether a term of sort `found` may stand for one of this sort; if not, what is expected instead.
+    pub(crate) fn admit(self, found: Self) -> Result<(), &'static str> {
+        match (self == Self::Bool, found == Self::Bool) {
+            (true, false) => Err("a Bool"),
+            (false, true) => Err("a number"),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Terms {
@@ -100,7 +111,14 @@ impl Terms {
     pub fn substitute(&mut self, term: Term, replacements: &[(Var, Term)]) -> Term {
         let mut images: FxHashMap<Term, Term> =
             replacements.iter().map(|&(var, new)| (self.var(var), new)).collect();
-        let subterms = self.subterms([term]);
+        // What is older than the variables cannot hold them, but may hold a quantifier's own.
+        let oldest = images.keys().min().copied().unwrap_or(term);
+        let mut subterms = post_order([term], |term, found| {
+            found.extend(self.children(term).iter().filter(|&&child| child >= oldest));
+        });
+        if subterms.iter().any(|&subterm| matches!(self.node(subterm), Node::Bind(..))) {
+            subterms = self.subterms([term]);
+        }
         for &subterm in &subterms {
             if let Node::Bind(_, variables, _) = self.node(subterm).clone() {
                 for var in variables {

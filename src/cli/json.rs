@@ -1,0 +1,65 @@
+//! The lines of `--json`. docs/json.md has the schema.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::report::Report;
+use crate::search::Reason;
+use crate::syntax::{Sense, print};
+use crate::{Answer, Sort, Value};
+
+/// Raised when a field is removed or changes its meaning, but not when one is added.
+const VERSION: u32 = 1;
+
+pub fn answer(answer: &Answer, report: &Report) -> String {
+    let witness = answer.witness();
+    let values = |show: fn(&Value) -> Json| {
+        witness.map(|witness| {
+            witness.iter().map(|(name, value)| (name.into(), show(value))).collect::<Map<_, _>>()
+        })
+    };
+    // An infinite bound becomes null.
+    let objectives = report.optima.iter().map(|(objective, bounds)| {
+        let sense = if objective.sense == Sense::Minimize { "minimize" } else { "maximize" };
+        json!({ "term": print::one_line(&objective.text), "sense": sense, "lower": bounds.lo, "upper": bounds.hi })
+    });
+    let counts = report.statistics.named().into_iter().map(|(name, count)| (name.into(), count.into()));
+    let times = report.times().map(|(name, seconds)| (name.into(), seconds.into()));
+    let line = json!({
+        "version": VERSION,
+        "answer": answer.to_string(),
+        "delta": report.delta,
+        "model": values(nearest),
+        "rational_model": values(|value| value.to_string().into()),
+        "exact": witness.is_some_and(|witness| witness.is_exact()),
+        "objectives": objectives.collect::<Vec<_>>(),
+        "reason": if let Answer::Unknown(reason) = answer { Some(code(*reason)) } else { None },
+        "statistics": counts.chain(times).collect::<Map<_, _>>(),
+    });
+    line.to_string()
+}
+
+pub fn error(file: &str, location: Option<(usize, usize)>, message: &str) -> String {
+    let (line, column) = location.unzip();
+    json!({ "version": VERSION, "error": { "file": file, "line": line, "column": column, "message": message } })
+        .to_string()
+}
+
+fn nearest(value: &Value) -> Json {
+    match (value.as_bool(), i64::try_from(value.number.numerator())) {
+        (Some(truth), _) => truth.into(),
+        (None, Ok(integer)) if value.sort() == Sort::Int => integer.into(),
+        (None, _) => value.to_f64().into(),
+    }
+}
+
+fn code(reason: Reason) -> &'static str {
+    match reason {
+        Reason::Timeout => "timeout",
+        Reason::Memory => "memory",
+        Reason::Interrupted => "interrupted",
+        Reason::Precision => "precision",
+        Reason::Unbounded => "unbounded",
+        Reason::Alternation => "alternation",
+        Reason::Unconfirmed => "unconfirmed",
+    }
+}

@@ -1,0 +1,179 @@
+//! The replies to `get-value`, `get-unsat-core` and the other commands that change nothing.
+
+use thiserror::Error;
+
+use super::report::{self, Report};
+use super::switches::Switches;
+use super::watchdog::Watchdog;
+use crate::check::Value;
+use crate::interval::Interval;
+use crate::search::Reason;
+use crate::syntax::{Query, Quote, Written, print};
+use crate::term::{Term, rational};
+use crate::{Answer, Solver, Witness};
+
+/// The last `check-sat`, for as long as the problem stays as it was.
+pub struct Verdict {
+    pub answer: Answer,
+    pub report: Report,
+    /// Each assumption, with its text.
+    pub assumptions: Vec<(Term, String)>,
+}
+
+/// Why a query has nothing to return.
+#[derive(Debug, Error)]
+pub enum Unavailable {
+    #[error("{0} is not available")]
+    Missing(&'static str),
+    #[error("{0} has no value that can be proved at the model")]
+    Undefined(Quote),
+}
+
+type Reply = Result<String, Unavailable>;
+
+/// What queries are about.
+pub struct Subject<'a> {
+    pub solver: &'a Solver,
+    pub switches: &'a Switches,
+    pub verdict: Option<&'a Verdict>,
+    pub watchdog: &'a Watchdog,
+    /// Whether the session goes on after an error.
+    pub has_client: bool,
+}
+
+impl Subject<'_> {
+    pub fn reply(&self, query: Query) -> Reply {
+        match query {
+            Query::Model => Ok(report::model(self.witness()?, self.solver.options.exact)),
+            Query::Values(terms) => self.values(&terms),
+            Query::Assignment => self.assignment(),
+            Query::Assertions => Ok(lines(
+                self.solver.stack.assertions.iter().map(|assertion| print::one_line(&assertion.text)),
+            )),
+            Query::UnsatCore => self.unsat_core(),
+            Query::UnsatAssumptions => self.unsat_assumptions(),
+            Query::Objectives => self.objectives(),
+            Query::Proof => Err(Unavailable::Missing("proof")),
+            Query::Info(key) => self.info(key),
+            Query::Option(":precision") => Ok(self.solver.delta().to_string()),
+            Query::Option(key) => Ok(self.switches.get(key).unwrap_or("unsupported").into()),
+            Query::Echo(text) => Ok(text.into()),
+        }
+    }
+
+    fn witness(&self) -> Result<&Witness, Unavailable> {
+        self.verdict.and_then(|verdict| verdict.answer.witness()).ok_or(Unavailable::Missing("model"))
+    }
+
+    fn values(&self, terms: &[Written]) -> Reply {
+        let (witness, standard) = (self.witness()?, self.solver.options.exact);
+        let pairs = terms.iter().map(|&Written { term, text }| {
+            let sort = self.solver.stack.scope.terms.sort(term);
+            let value = match self.solver.evaluate(term, witness) {
+                Value::Bool(truth) => truth.to_string(),
+                Value::Exact(number) if standard => print::constant(&number, sort),
+                Value::Exact(number) => print::fraction(&number),
+                Value::Enclosed(range) if range.is_bounded() => {
+                    let [lo, hi] = [range.lo, range.hi].map(|end| print::fraction(&rational::from_f64(end)));
+                    // SMT-LIB has neither intervals nor a literal for a number such as sin 1.
+                    let middle = rational::from_f64(Interval::new(range.lo, range.hi).midpoint());
+                    match (standard, range.is_point()) {
+                        (true, _) => print::constant(&middle, sort),
+                        (false, true) => lo,
+                        (false, false) => format!("(interval (closed {lo}) (closed {hi}))"),
+                    }
+                }
+                Value::Enclosed(_) | Value::Unknown => return Err(Unavailable::Undefined(text.into())),
+            };
+            Ok(format!("({} {value})", print::one_line(text)))
+        });
+        let pairs = pairs.collect::<Result<Vec<_>, _>>()?;
+        Ok(if standard { list(pairs) } else { lines(pairs) })
+    }
+
+    fn assignment(&self) -> Reply {
+        let witness = self.witness()?;
+        let labels = self.solver.stack.scope.labels();
+        Ok(list(labels.filter_map(|(name, term)| match self.solver.evaluate(term, witness) {
+            Value::Bool(truth) => Some(format!("({} {truth})", print::symbol(name))),
+            _ => None,
+        })))
+    }
+
+    fn refutation(&self, wanted: &'static str) -> Result<&Verdict, Unavailable> {
+        self.verdict
+            .filter(|verdict| matches!(verdict.answer, Answer::Unsat))
+            .ok_or(Unavailable::Missing(wanted))
+    }
+
+    fn unsat_core(&self) -> Reply {
+        let (verdict, stack) = (self.refutation("unsat core")?, &self.solver.stack);
+        let mut background: Vec<Term> = stack.scope.bounds().collect();
+        background.extend(verdict.assumptions.iter().map(|&(term, _)| term));
+        let mut named = Vec::new();
+        for assertion in &stack.assertions {
+            match &assertion.label {
+                Some(name) => named.push((assertion.formula, print::symbol(name).into_owned())),
+                None => background.push(assertion.formula),
+            }
+        }
+        Ok(self.core(verdict, &background, &named))
+    }
+
+    fn unsat_assumptions(&self) -> Reply {
+        let verdict = self.refutation("list of unsat assumptions")?;
+        Ok(self.core(verdict, &self.solver.stack.formulas().collect::<Vec<_>>(), &verdict.assumptions))
+    }
+
+    fn core(&self, verdict: &Verdict, background: &[Term], candidates: &[(Term, String)]) -> String {
+        let formulas: Vec<Term> = candidates.iter().map(|&(formula, _)| formula).collect();
+        let work = verdict.report.statistics.work;
+        let core = self.solver.core(background, &formulas, work, || self.watchdog.monitor());
+        list(core.into_iter().map(|index| &candidates[index].1))
+    }
+
+    fn objectives(&self) -> Reply {
+        let verdict = self.verdict.filter(|verdict| !matches!(verdict.answer, Answer::Unsat));
+        let optima = &verdict.ok_or(Unavailable::Missing("optimum"))?.report.optima;
+        let entries = optima.iter().map(|(objective, bounds)| {
+            let [lo, hi] = [bounds.lo, bounds.hi].map(print::end);
+            let value = if bounds.is_point() { lo } else { format!("(interval {lo} {hi})") };
+            format!("  ({} {value})\n", print::one_line(&objective.text))
+        });
+        Ok(format!("(objectives\n{})", entries.collect::<String>()))
+    }
+
+    fn info(&self, key: &str) -> Reply {
+        let value = match key {
+            ":name" => print::string("efsolve"),
+            ":version" => print::string(env!("CARGO_PKG_VERSION")),
+            ":authors" => print::string("the efsolve project"),
+            ":error-behavior" => {
+                if self.has_client { "continued-execution" } else { "immediate-exit" }.into()
+            }
+            ":assertion-stack-levels" => self.solver.stack.depth().to_string(),
+            ":reason-unknown" => match self.verdict.map(|verdict| &verdict.answer) {
+                Some(Answer::Unknown(Reason::Timeout)) => "timeout".into(),
+                Some(Answer::Unknown(Reason::Memory)) => "memout".into(),
+                Some(Answer::Unknown(reason)) => print::string(&reason.to_string()),
+                _ => return Err(Unavailable::Missing("reason for unknown")),
+            },
+            ":all-statistics" => {
+                let statistics = self.verdict.map(|verdict| verdict.report.statistics).unwrap_or_default();
+                return Ok(list(statistics.named().iter().map(|(name, count)| format!(":{name} {count}"))));
+            }
+            _ => return Ok("unsupported".into()),
+        };
+        Ok(format!("({key} {value})"))
+    }
+}
+
+/// A list on one line.
+fn list(items: impl IntoIterator<Item: ToString>) -> String {
+    format!("({})", items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(" "))
+}
+
+/// A list as dReal lays it out.
+fn lines(items: impl IntoIterator<Item: std::fmt::Display>) -> String {
+    format!("(\n{})", items.into_iter().map(|item| format!("\t{item}\n")).collect::<String>())
+}

@@ -1,0 +1,278 @@
+//! Runs one script, from a file or from a client, command by command.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::flags::{self, Expectation};
+use super::query::{Subject, Verdict};
+use super::report::{Manner, Question};
+use super::switches::Switches;
+use super::watchdog::{Awaited, LastWords, Limits, Watchdog};
+use super::{Status, json, output};
+use crate::solver::{Cause, Decision};
+use crate::syntax::{self, Attribute, Change, Command, Fault, Format, Query, Reader, Written, print};
+use crate::{Answer, Error, Solver};
+
+struct Session<'a> {
+    flags: &'a flags::Solve,
+    solver: Solver,
+    switches: Switches,
+    watchdog: Arc<Watchdog>,
+    /// What the script's `:status` says.
+    stated: Option<Expectation>,
+    verdict: Option<Verdict>,
+    /// When the run began, or the last answer was given.
+    opened: Instant,
+    has_answered: bool,
+    has_warned_of_premise: bool,
+    status: Status,
+}
+
+pub fn run(solver: Solver, flags: &flags::Solve) -> ! {
+    let limits = Limits { time: flags.timeout, memory: flags.memory, has_client: flags.path().is_none() };
+    let watchdog = Watchdog::start(limits);
+    let mut session = Session {
+        flags,
+        solver,
+        switches: Switches::new(flags),
+        watchdog: Arc::clone(&watchdog),
+        stated: None,
+        verdict: None,
+        opened: Instant::now(),
+        has_answered: false,
+        has_warned_of_premise: false,
+        status: Status::Answered,
+    };
+    session.owe_answer(session.question(None));
+    let result = match flags.path() {
+        Some(path) => File::open(path).map_err(Error::from).and_then(|file| session.read(file)),
+        None => {
+            output::ration_diagnostics();
+            session.read(Awaited(io::stdin(), &watchdog))
+        }
+    };
+    watchdog.wait(|| session.finish(result).exit())
+}
+
+impl Session<'_> {
+    fn has_client(&self) -> bool {
+        self.flags.path().is_none()
+    }
+
+    fn read(&mut self, input: impl Read) -> Result<(), Error> {
+        let mut reader = Reader::new(input);
+        let format = match self.flags.dreal.format {
+            flags::Format::Auto => reader.format(self.flags.path())?,
+            flags::Format::Smt2 => Format::Smt2,
+            flags::Format::Dr => Format::Dr,
+        };
+        if format == Format::Dr {
+            let passage = reader.rest()?;
+            self.solver.load_dr(passage.text).map_err(|fault| passage.locate(fault))?;
+            self.check_sat(&[]);
+            return Ok(());
+        }
+        while let Some(passage) = reader.next_command()? {
+            match self.execute(passage.text).map_err(|fault| passage.locate(fault).into()) {
+                Ok(ControlFlow::Continue(())) => {}
+                Ok(ControlFlow::Break(())) => break,
+                Err(error) if self.has_client() => self.watchdog.clone().wait(|| self.refuse(&error)),
+                // A dropped assertion must never lead to an answer.
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, result: Result<(), Error>) -> Status {
+        match result {
+            Err(error) => self.refuse(&error),
+            Ok(()) if self.has_answered || self.status != Status::Answered => {}
+            Ok(()) => {
+                output::note(
+                    "the script has no (check-sat), so there is no answer; add one after the assertions",
+                );
+                if self.flags.expect.is_some() {
+                    self.status = Status::Failed;
+                }
+            }
+        }
+        self.status
+    }
+
+    fn execute(&mut self, text: &str) -> Result<ControlFlow<()>, Fault> {
+        let before = self.solver.stack.scope.mark();
+        match syntax::parse_command(text, &mut self.solver.stack.scope)? {
+            None => {}
+            Some(Command::Change(change)) => self.change(change)?,
+            Some(Command::Noted) => self.acknowledge(),
+            Some(Command::SetOption(attribute)) => self.set_option(attribute)?,
+            Some(Command::SetInfo(attribute)) => self.set_info(&attribute),
+            Some(Command::CheckSat(assumptions)) => {
+                self.check_sat(&assumptions);
+                if self.watchdog.is_signalled() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            Some(Command::Query(query)) => {
+                self.query(query);
+                self.solver.stack.scope.truncate(before);
+            }
+            Some(Command::Exit) => {
+                self.acknowledge();
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn change(&mut self, change: Change) -> Result<(), Fault> {
+        let (is_reset, delta) = (matches!(change, Change::Reset), self.solver.delta());
+        self.solver.change(change)?;
+        self.acknowledge();
+        if is_reset {
+            (self.switches, self.stated) = (Switches::new(self.flags), None);
+            self.solver.options = self.flags.options();
+        }
+        if self.verdict.take().is_some() || self.solver.delta() != delta {
+            self.owe_answer(self.question(None));
+        }
+        Ok(())
+    }
+
+    fn set_option(&mut self, attribute: Attribute) -> Result<(), Fault> {
+        let key = attribute.key;
+        if self.switches.set(attribute)? {
+            self.solver.options.local_optimization = self.switches.is_on(":local-optimization");
+            self.solver.options.random_seed = self.switches.number(":random-seed");
+            self.solver.stack.keeps_names = self.switches.is_on(":global-declarations");
+            self.acknowledge();
+        } else if self.solver.options.exact || self.switches.is_on(":print-success") {
+            self.say("unsupported");
+        } else {
+            log::warn!("the option {key} is unknown");
+        }
+        Ok(())
+    }
+
+    fn set_info(&mut self, attribute: &Attribute) {
+        if attribute.key == ":status" {
+            self.stated = match attribute.value.trim_matches(['"', '|']) {
+                "sat" | "delta-sat" => Some(Expectation::Sat),
+                "unsat" => Some(Expectation::Unsat),
+                _ => None,
+            };
+        }
+        self.acknowledge();
+    }
+
+    fn check_sat(&mut self, assumptions: &[Written]) {
+        let question = self.question(Some(Instant::now()));
+        self.owe_answer(question.clone());
+        let formulas: Vec<_> = assumptions.iter().map(|assumption| assumption.term).collect();
+        let decision = self.solver.decide(&formulas, &self.solver.settings(), &question.monitor);
+        let Decision { answer, lost_premise, .. } = decision;
+        if self.status == Status::Answered && question.manner.complaint(&answer).is_some() {
+            self.status = Status::Failed;
+        }
+        self.owe_nothing();
+        let report = self.watchdog.wait(|| question.reply(&answer));
+        if lost_premise && !std::mem::replace(&mut self.has_warned_of_premise, true) {
+            output::note(&format!("warning: {}", Decision::LOST_PREMISE));
+        }
+        if self.has_client() {
+            self.watchdog.restart_clock();
+        }
+        let assumptions =
+            assumptions.iter().map(|written| (written.term, print::one_line(written.text).into()));
+        self.verdict = Some(Verdict { answer, report, assumptions: assumptions.collect() });
+        (self.opened, self.has_answered) = (Instant::now(), true);
+    }
+
+    fn query(&self, query: Query) {
+        let subject = Subject {
+            solver: &self.solver,
+            switches: &self.switches,
+            verdict: self.verdict.as_ref(),
+            watchdog: &self.watchdog,
+            has_client: self.has_client(),
+        };
+        self.say(&subject.reply(query).unwrap_or_else(|unavailable| error_reply(&unavailable.to_string())));
+    }
+
+    fn question(&self, asked: Option<Instant>) -> Question {
+        let manner = Manner {
+            json: self.flags.json,
+            // To SMT-LIB, `:produce-models` only allows `get-model`.
+            model: self.flags.model || (!self.solver.options.exact && self.switches.is_on(":produce-models")),
+            bare: self.switches.is_on(":smtlib2-compliant"),
+            stats: self.flags.stats,
+            expect: self.flags.expect,
+            status: self.stated,
+        };
+        Question {
+            manner,
+            delta: self.solver.delta(),
+            objectives: asked.map_or(Vec::new(), |_| self.solver.stack.objectives.clone()),
+            monitor: self.watchdog.monitor(),
+            opened: self.opened,
+            asked,
+        }
+    }
+
+    /// From now on, a run that is cut short answers `unknown`.
+    fn owe_answer(&self, question: Question) {
+        self.owe(move |reason| drop(question.reply(&Answer::Unknown(reason))));
+    }
+
+    fn owe_nothing(&self) {
+        self.owe(|reason| output::note(&format!("the script was cut short: {reason}")));
+    }
+
+    fn owe(&self, words: impl Fn(crate::Reason) + Send + 'static) {
+        let is_unmet = self.flags.expect.is_some() && self.status == Status::Answered;
+        let status = if is_unmet { Status::Failed } else { self.status };
+        let last_words: LastWords = Box::new(move |reason| {
+            words(reason);
+            status
+        });
+        self.watchdog.owe(last_words);
+    }
+
+    fn acknowledge(&self) {
+        if self.switches.is_on(":print-success") {
+            self.say("success");
+        }
+    }
+
+    /// Gives a reply that is not an answer. Under `--json`, standard output is for JSON alone.
+    fn say(&self, reply: &str) {
+        self.watchdog.wait(|| if self.flags.json { output::aside(reply) } else { output::reply(reply) });
+    }
+
+    fn refuse(&mut self, error: &Error) {
+        self.status = Status::BadInput;
+        let file = self.flags.path().map_or("<stdin>".into(), |path| path.to_string_lossy());
+        let (place, message, excerpt) = match &error.0 {
+            Cause::Text(error) => (
+                format!("{file}:{}:{}", error.line, error.column),
+                error.mistake.to_string(),
+                format!("\n{}", error.excerpt),
+            ),
+            cause => (file.to_string(), cause.to_string(), String::new()),
+        };
+        output::reply(&if self.flags.json {
+            json::error(&file, error.location(), &message)
+        } else {
+            error_reply(&format!("{place}: {message}"))
+        });
+        output::diagnose(&format!("{place}: error: {message}{excerpt}"));
+    }
+}
+
+fn error_reply(message: &str) -> String {
+    format!("(error {})", print::string(message))
+}

@@ -1,0 +1,5 @@
+//! The `efsolve` command.
+
+fn main() -> std::process::ExitCode {
+    efsolve::cli::run()
+}

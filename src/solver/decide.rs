@@ -1,0 +1,97 @@
+//! Putting the stack to the search, with the referee standing by.
+
+use std::time::Instant;
+
+use super::{Answer, Objective, Solver, Witness};
+use crate::check::{self, Finding};
+use crate::search::{self, Monitor, Outcome, Picture, Problem, Reason, Settings, Verdict};
+use crate::term::{Assignment, Grade, Term};
+
+/// An answer, and what else the search has to tell.
+#[derive(Debug)]
+pub struct Decision {
+    pub answer: Answer,
+    /// The witness meets some `forall` only because weakening empties its premise.
+    pub lost_premise: bool,
+    /// Present if the settings name axes.
+    pub picture: Option<Picture>,
+}
+
+impl Solver {
+    /// Decides the assertions of all levels together, and optimises the objectives.
+    pub fn check(&mut self) -> Answer {
+        let monitor =
+            Monitor::new(self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
+        let decision = self.decide(&[], &self.settings(), &monitor);
+        if decision.lost_premise {
+            log::warn!("{}", Decision::LOST_PREMISE);
+        }
+        let bounds = Objective::bounds(&self.stack.objectives, &monitor.bounds());
+        self.objective_bounds = bounds.iter().map(|bounds| (bounds.lo, bounds.hi)).collect();
+        self.statistics = monitor.statistics();
+        decision.answer
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        self.options.settings(self.precision)
+    }
+
+    pub(crate) fn decide(&self, assumptions: &[Term], settings: &Settings, monitor: &Monitor) -> Decision {
+        let formulas: Vec<Term> = self.stack.formulas().chain(assumptions.iter().copied()).collect();
+        let costs: Vec<Term> = self.stack.objectives.iter().map(|objective| objective.cost).collect();
+        log::info!("deciding {} formulas over {} terms", formulas.len(), self.stack.scope.terms.size());
+        let Outcome { verdict, lost_premise, picture } = self.search(&formulas, &costs, settings, monitor);
+        let answer = match verdict {
+            Verdict::Unsat => Answer::Unsat,
+            Verdict::Unknown(reason) => Answer::Unknown(reason),
+            Verdict::Witness { point, .. }
+                if self.options.check && !self.confirms(&formulas, &point, monitor) =>
+            {
+                Answer::Unknown(monitor.stopped().unwrap_or(Reason::Unconfirmed))
+            }
+            Verdict::Witness { point, exact } => {
+                let witness = Witness::new(&self.stack.scope, point, exact);
+                if settings.exact { Answer::Sat(witness) } else { Answer::DeltaSat(witness) }
+            }
+        };
+        log::info!("the answer is {answer}");
+        Decision { answer, lost_premise, picture }
+    }
+
+    pub(super) fn search(
+        &self,
+        assertions: &[Term],
+        objectives: &[Term],
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Outcome {
+        if let Some(reason) = monitor.stopped() {
+            return Outcome { verdict: Verdict::Unknown(reason), lost_premise: false, picture: None };
+        }
+        let terms = &self.stack.scope.terms;
+        let referee =
+            |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.exact);
+        search::solve(&Problem { terms, assertions, objectives, referee: &referee }, settings, monitor)
+    }
+
+    /// Whether the referee proves the witness again, each `forall` included.
+    fn confirms(&self, formulas: &[Term], point: &Assignment, monitor: &Monitor) -> bool {
+        let exact = self.options.exact;
+        let wanted = if exact { Grade::Exact } else { Grade::WithinDelta };
+        let mut stop = || monitor.stopped().is_some();
+        let finding =
+            check::audit(&self.stack.scope.terms, formulas, point, (self.delta(), exact), wanted, &mut stop);
+        log::info!("the referee's finding: {finding:?}");
+        matches!(finding, Finding::Holds(_))
+    }
+
+    /// The referee's value of a term at a witness of the present stack.
+    pub(crate) fn evaluate(&self, term: Term, witness: &Witness) -> check::Value {
+        check::evaluate(&self.stack.scope.terms, term, &witness.point, self.delta(), self.options.exact)
+    }
+}
+
+impl Decision {
+    pub const LOST_PREMISE: &str = "the witness meets a forall only because delta empties its premise; \
+                                    widen the premise, or ask for an exact answer";
+}

@@ -1,0 +1,92 @@
+//! The public API: the assertion stack, options, limits and statistics.
+
+mod answer;
+mod build;
+mod core;
+mod decide;
+mod error;
+mod options;
+mod script;
+mod stack;
+
+pub use answer::{Answer, Value, Witness};
+pub use build::Term;
+pub(crate) use decide::Decision;
+pub(crate) use error::Cause;
+pub use error::Error;
+pub use options::Options;
+pub(crate) use stack::{Objective, Stack};
+
+use crate::search::Statistics;
+
+/// A stack of declarations, assertions and objectives, and the means to decide it.
+///
+/// ```
+/// use efsolve::{Answer, Options, Solver};
+///
+/// let mut solver = Solver::new(Options::default())?;
+/// solver.load("(declare-const x Real) (assert (> (sin x) 0.5))")?;
+/// solver.push();
+/// solver.load("(assert (> (cos x) 0.9)) (assert (< 0 x 7))")?;
+/// assert!(matches!(solver.check(), Answer::Unsat));
+/// solver.pop()?;
+/// assert!(matches!(solver.check(), Answer::DeltaSat(_)));
+/// # Ok::<(), efsolve::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Solver {
+    pub(crate) options: Options,
+    /// The δ of a script's `:precision`, which the options overrule.
+    precision: Option<f64>,
+    pub(crate) stack: Stack,
+    statistics: Statistics,
+    objective_bounds: Vec<(f64, f64)>,
+}
+
+impl Solver {
+    /// A solver with nothing declared.
+    ///
+    /// # Errors
+    ///
+    /// If the tolerances are not in the order 0 < δ′ < ε < δ.
+    pub fn new(options: Options) -> Result<Self, Error> {
+        options.validate(None)?;
+        Ok(Self {
+            options,
+            precision: None,
+            stack: Stack::default(),
+            statistics: Statistics::default(),
+            objective_bounds: Vec::new(),
+        })
+    }
+
+    /// The δ in force: that of the options, or else of a script's `:precision`, or else 0.001.
+    pub fn delta(&self) -> f64 {
+        self.options.tolerances(self.precision).delta
+    }
+
+    /// Opens a level of the stack.
+    pub fn push(&mut self) {
+        self.stack.push(1);
+    }
+
+    /// Forgets all that was declared, built or asserted since the matching [`push`](Self::push).
+    ///
+    /// # Errors
+    ///
+    /// If no level is open.
+    pub fn pop(&mut self) -> Result<(), Error> {
+        Ok(self.stack.pop(1)?)
+    }
+
+    /// What the last [`check`](Self::check) did.
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    /// For each objective, proved lower and upper bounds on its optimum, from the last
+    /// [`check`](Self::check). They hold after a timeout too, and may be infinite.
+    pub fn objective_bounds(&self) -> &[(f64, f64)] {
+        &self.objective_bounds
+    }
+}

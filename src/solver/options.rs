@@ -1,0 +1,153 @@
+//! What a solver is told once, and how that becomes the settings of each search.
+
+use std::num::NonZero;
+use std::thread;
+use std::time::Duration;
+
+use crate::search::{Settings, Stopping, Technique};
+use crate::syntax::Mistake;
+
+const DEFAULT_DELTA: f64 = 1e-3;
+
+/// More threads than this could not all be started, let alone be of use.
+const MAX_JOBS: usize = 1024;
+
+/// How a [`Solver`](super::Solver) works. Each method has the meaning of the flag of its name.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let options = efsolve::Options::default().delta(1e-6).timeout(Duration::from_secs(10));
+/// assert_eq!(efsolve::Solver::new(options)?.delta(), 1e-6);
+/// # Ok::<(), efsolve::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) delta: Option<f64>,
+    pub(crate) epsilon: Option<f64>,
+    pub(crate) inner_delta: Option<f64>,
+    pub(crate) exact: bool,
+    pub(crate) check: bool,
+    pub(crate) paper: bool,
+    pub(crate) local_optimization: bool,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) jobs: usize,
+    pub(crate) random_seed: u64,
+    pub(crate) stopping: Stopping,
+    pub(crate) disabled: Vec<Technique>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            delta: None,
+            epsilon: None,
+            inner_delta: None,
+            exact: false,
+            check: false,
+            paper: false,
+            local_optimization: true,
+            timeout: None,
+            jobs: 1,
+            random_seed: 0,
+            stopping: Stopping::default(),
+            disabled: Vec::new(),
+        }
+    }
+}
+
+impl Options {
+    /// How far a witness may miss each comparison. It overrules a script's `:precision`; with neither,
+    /// δ is 0.001.
+    pub fn delta(self, delta: f64) -> Self {
+        Self { delta: Some(delta), ..self }
+    }
+
+    /// How much a query for a counterexample is strengthened. The default is 0.99 δ.
+    pub fn epsilon(self, epsilon: f64) -> Self {
+        Self { epsilon: Some(epsilon), ..self }
+    }
+
+    /// The δ′ to which that query is solved. The default is 98/99 of ε.
+    pub fn inner_delta(self, inner_delta: f64) -> Self {
+        Self { inner_delta: Some(inner_delta), ..self }
+    }
+
+    /// Accept only a witness of the formula with no weakening, and answer [`Sat`](super::Answer::Sat).
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Have the referee prove each `forall` of a witness again.
+    pub fn check(self, check: bool) -> Self {
+        Self { check, ..self }
+    }
+
+    /// Run the procedure of Kong, Solar-Lezama and Gao (CAV 2018) alone.
+    pub fn paper(self, paper: bool) -> Self {
+        Self { paper, ..self }
+    }
+
+    /// Refine counterexamples with NLopt. On by default.
+    pub fn local_optimization(self, local_optimization: bool) -> Self {
+        Self { local_optimization, ..self }
+    }
+
+    /// The time that each [`check`](super::Solver::check) may take.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// The number of threads; 0 means one a core. With one, the default, a run repeats exactly.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Self { jobs, ..self }
+    }
+
+    /// The seed of the search's random choices.
+    pub fn random_seed(self, random_seed: u64) -> Self {
+        Self { random_seed, ..self }
+    }
+
+    /// The tolerances, given the δ that a script asks for.
+    pub(super) fn tolerances(&self, precision: Option<f64>) -> Tolerances {
+        let delta = self.delta.or(precision).unwrap_or(DEFAULT_DELTA);
+        let epsilon = self.epsilon.unwrap_or(0.99 * delta);
+        Tolerances { delta, epsilon, inner_delta: self.inner_delta.unwrap_or(epsilon * (98.0 / 99.0)) }
+    }
+
+    pub(super) fn validate(&self, precision: Option<f64>) -> Result<(), Mistake> {
+        let Tolerances { delta, epsilon, inner_delta } = self.tolerances(precision);
+        if !(delta > 0.0 && delta.is_finite()) {
+            return Err(Mistake::Precision);
+        }
+        let is_ordered = 0.0 < inner_delta && inner_delta < epsilon && epsilon < delta;
+        if is_ordered { Ok(()) } else { Err(Mistake::Tolerances(inner_delta, epsilon, delta)) }
+    }
+
+    pub(super) fn settings(&self, precision: Option<f64>) -> Settings {
+        let Tolerances { delta, epsilon, inner_delta } = self.tolerances(precision);
+        let every_core = || thread::available_parallelism().map_or(1, NonZero::get);
+        Settings {
+            delta,
+            epsilon,
+            inner_delta,
+            exact: self.exact,
+            paper: self.paper,
+            local_optimization: self.local_optimization,
+            stopping: self.stopping,
+            jobs: if self.jobs == 0 { every_core() } else { self.jobs.min(MAX_JOBS) },
+            seed: self.random_seed,
+            disabled: self.disabled.clone(),
+            work_limit: None,
+            axes: Vec::new(),
+            watched: None,
+        }
+    }
+}
+
+pub(super) struct Tolerances {
+    pub delta: f64,
+    epsilon: f64,
+    inner_delta: f64,
+}

@@ -1,0 +1,137 @@
+//! The assertion stack.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::interval::Interval;
+use crate::syntax::{Mistake, Scope, ScopeMark, Sense};
+use crate::term::{Op, Term};
+
+#[derive(Debug)]
+pub struct Assertion {
+    pub formula: Term,
+    /// Its `:named` attribute.
+    pub label: Option<Box<str>>,
+    /// As written; empty if it was built as a term.
+    pub text: Box<str>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    /// What the search minimises: the negation of what is to be maximised.
+    pub cost: Term,
+    pub sense: Sense,
+    pub text: Box<str>,
+}
+
+impl Objective {
+    /// Bounds on each objective's optimum, from those that the search has on its first costs.
+    pub fn bounds(objectives: &[Self], costs: &[Interval]) -> Vec<Interval> {
+        let costs = costs.iter().copied().chain(std::iter::repeat(Interval::ENTIRE));
+        let bounds = objectives.iter().zip(costs).map(|(objective, cost)| match objective.sense {
+            Sense::Minimize => cost,
+            Sense::Maximize => Interval::new(-cost.hi, -cost.lo),
+        });
+        bounds.collect()
+    }
+}
+
+/// Tells one level from every other of any solver, so that a term that outlives its level is noticed.
+/// Later levels have greater stamps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stamp(u64);
+
+impl Default for Stamp {
+    fn default() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+}
+
+/// The state to which one `push`, of any number of levels, goes back.
+#[derive(Debug)]
+struct Frame {
+    /// The number of levels that were open.
+    depth: usize,
+    stamp: Stamp,
+    scope: ScopeMark,
+    assertions: usize,
+    objectives: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Stack {
+    pub scope: Scope,
+    pub assertions: Vec<Assertion>,
+    pub objectives: Vec<Objective>,
+    /// SMT-LIB's `:global-declarations`: names outlive their level.
+    pub keeps_names: bool,
+    depth: usize,
+    stamp: Stamp,
+    frames: Vec<Frame>,
+}
+
+impl Stack {
+    /// The number of open levels.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// That of the innermost level.
+    pub fn stamp(&self) -> Stamp {
+        self.stamp
+    }
+
+    pub fn is_open(&self, stamp: Stamp) -> bool {
+        stamp == self.stamp || self.frames.binary_search_by_key(&stamp, |frame| frame.stamp).is_ok()
+    }
+
+    pub fn push(&mut self, levels: usize) {
+        if levels > 0 {
+            self.frames.push(Frame {
+                depth: self.depth,
+                stamp: std::mem::take(&mut self.stamp),
+                scope: self.scope.mark(),
+                assertions: self.assertions.len(),
+                objectives: self.objectives.len(),
+            });
+            self.depth += levels;
+        }
+    }
+
+    pub fn pop(&mut self, levels: usize) -> Result<(), Mistake> {
+        let target =
+            self.depth.checked_sub(levels).ok_or(Mistake::Pop { asked: levels, open: self.depth })?;
+        while self.depth > target
+            && let Some(frame) = self.frames.pop()
+        {
+            if !self.keeps_names {
+                self.scope.truncate(frame.scope);
+            }
+            self.assertions.truncate(frame.assertions);
+            self.objectives.truncate(frame.objectives);
+            (self.depth, self.stamp) = (frame.depth, frame.stamp);
+        }
+        // The last frame may have stood for more levels than were to go. Those were empty.
+        self.push(target - self.depth);
+        Ok(())
+    }
+
+    /// Empties every level, the first included.
+    pub fn clear(&mut self) {
+        let scope = if self.keeps_names { std::mem::take(&mut self.scope) } else { Scope::default() };
+        *self = Self { scope, keeps_names: self.keeps_names, ..Self::default() };
+    }
+
+    pub fn optimize(&mut self, sense: Sense, term: Term, text: &str) {
+        let cost = match sense {
+            Sense::Minimize => term,
+            Sense::Maximize => self.scope.terms.op(Op::Neg, &[term]),
+        };
+        self.objectives.push(Objective { cost, sense, text: text.into() });
+    }
+
+    /// All that a witness must satisfy: the bounds on declarations, and then the assertions.
+    pub fn formulas(&self) -> impl Iterator<Item = Term> {
+        self.scope.bounds().chain(self.assertions.iter().map(|assertion| assertion.formula))
+    }
+}

@@ -1,0 +1,22 @@
+//! SMT-LIB and .dr in, literals out, and located errors.
+//!
+//! A [`Reader`] decodes bytes and cuts them into [`Passage`]s of one command each. A passage is parsed
+//! straight into the terms of a [`Scope`], with no syntax tree between.
+
+mod command;
+mod decode;
+mod dr;
+mod error;
+mod lexer;
+mod number;
+mod parser;
+pub mod print;
+mod reader;
+mod scope;
+mod term;
+
+pub use command::{Attribute, Change, Command, Query, Sense, Written, parse_command, parse_term};
+pub use dr::parse_dr;
+pub use error::{Error, Fault, Mistake, Quote};
+pub use reader::{Format, Passage, Reader};
+pub use scope::{Scope, ScopeMark};

@@ -1,0 +1,162 @@
+//! The state of parsing one SMT-LIB command, and the small productions that commands and terms share.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::error::{Fault, Mistake};
+use super::lexer::{Kind, Lexer, Token};
+use super::reader::Format;
+use super::scope::{Domain, Range, Scope};
+use crate::term::{Sort, Term};
+
+pub struct Parser<'a, 's> {
+    pub lexer: Lexer<'a>,
+    pub scope: &'s mut Scope,
+    pub locals: Locals<'a>,
+    /// How many quantifiers and parameter lists we are under.
+    pub binders: usize,
+    /// Whether we are between the brackets of a range.
+    pub in_range: bool,
+    /// The last `:named` attribute, with its term.
+    pub label: Option<(&'a str, Term)>,
+    /// The result of each call of a defined function, by its name and arguments.
+    pub calls: FxHashMap<(&'a str, SmallVec<[Term; 4]>), Term>,
+}
+
+impl<'a, 's> Parser<'a, 's> {
+    pub fn new(text: &'a str, scope: &'s mut Scope) -> Self {
+        Self {
+            lexer: Lexer::new(text, Format::Smt2),
+            scope,
+            locals: Locals::default(),
+            binders: 0,
+            in_range: false,
+            label: None,
+            calls: FxHashMap::default(),
+        }
+    }
+
+    pub fn open(&mut self) -> Result<(), Fault> {
+        self.lexer.expect(Kind::Open, "`(`").map(drop)
+    }
+
+    pub fn close(&mut self) -> Result<(), Fault> {
+        self.lexer.expect(Kind::Close, "`)`").map(drop)
+    }
+
+    pub fn symbol(&mut self) -> Result<Token<'a>, Fault> {
+        self.lexer.expect_that(Token::is_symbol, "a name")
+    }
+
+    /// In a list of parenthesised items: opens the next item, or closes the list and returns false.
+    pub fn next_item(&mut self) -> Result<bool, Fault> {
+        let token =
+            self.lexer.expect_that(|token| matches!(token.kind, Kind::Open | Kind::Close), "`(` or `)`")?;
+        Ok(token.kind == Kind::Open)
+    }
+
+    /// Passes over the value of an attribute, if there is one, and returns it as written.
+    pub fn attribute_value(&mut self) -> Result<&'a str, Fault> {
+        let first = self.lexer.peek()?;
+        if first.kind == Kind::Close || first.is_keyword() {
+            return Ok("");
+        }
+        let mut depth = 0usize;
+        loop {
+            match self.lexer.expect_that(|token| token.kind != Kind::End, "`)`")?.kind {
+                Kind::Open => depth += 1,
+                Kind::Close => depth -= 1,
+                _ => {}
+            }
+            if depth == 0 {
+                return Ok(&self.lexer.source[first.start..self.lexer.offset]);
+            }
+        }
+    }
+
+    pub fn domain(&mut self) -> Result<Domain, Fault> {
+        let is_compound = self.lexer.accept(Kind::Open)?;
+        let mut name = self.lexer.expect_that(Token::is_symbol, "a sort")?;
+        if is_compound && name.text == "_" {
+            name = self.symbol()?;
+        }
+        let domain = self.scope.domain(name.name()).map_err(|mistake| mistake.at(name.span()))?;
+        if is_compound {
+            return Err(Mistake::Unsupported("sorts with parameters").at(name.span()));
+        }
+        Ok(domain)
+    }
+
+    /// A sort, with dReal's optional bounds: `Real [0, 1]`.
+    pub fn range(&mut self) -> Result<Range, Fault> {
+        let domain = self.domain()?;
+        if domain.sort() == Sort::Bool || !self.lexer.accept(Kind::OpenBracket)? {
+            return Ok(Range { domain, ends: [None, None] });
+        }
+        self.in_range = true;
+        let lower = self.end(&["-inf", "-infinity"])?;
+        self.lexer.expect(Kind::Comma, "`,`")?;
+        let upper = self.end(&["inf", "+inf", "infinity", "+infinity"])?;
+        self.lexer.expect(Kind::CloseBracket, "`]`")?;
+        self.in_range = false;
+        Ok(Range { domain, ends: [lower, upper] })
+    }
+
+    /// One end of a range, or `None` for one of the words for `no_end`.
+    fn end(&mut self, no_end: &[&str]) -> Result<Option<Term>, Fault> {
+        let word = self.lexer.peek()?.text;
+        if no_end.contains(&word) && self.locals.get(word).is_none() && self.scope.symbol(word).is_none() {
+            return self.lexer.next().map(|_| None);
+        }
+        self.term_like(Sort::Real).map(Some)
+    }
+
+    /// A term that may stand where `sort` is asked for.
+    pub fn term_like(&mut self, sort: Sort) -> Result<Term, Fault> {
+        let start = self.lexer.peek()?.start;
+        let term = self.term()?;
+        self.scope.fit(term, sort).map_err(|mistake| mistake.at(start..self.lexer.offset))
+    }
+}
+
+/// The names that `let`, quantifiers and parameter lists bind.
+#[derive(Default)]
+pub struct Locals<'a> {
+    /// Each visible name, with the index of its binding.
+    visible: FxHashMap<&'a str, usize>,
+    /// Each binding, with the index of the one that it hides.
+    bindings: Vec<(&'a str, Term, Option<usize>)>,
+}
+
+impl<'a> Locals<'a> {
+    pub fn get(&self, name: &str) -> Option<Term> {
+        self.visible.get(name).map(|&index| self.bindings[index].1)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.visible.keys().copied()
+    }
+
+    pub fn mark(&self) -> usize {
+        self.bindings.len()
+    }
+
+    /// Binds a name, which must differ from the others bound since `group`.
+    pub fn bind(&mut self, name: Token<'a>, term: Term, group: usize) -> Result<(), Fault> {
+        let hidden = self.visible.insert(name.name(), self.bindings.len());
+        self.bindings.push((name.name(), term, hidden));
+        match hidden {
+            Some(index) if index >= group => Err(Mistake::BoundTwice(name.name().into()).at(name.span())),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn truncate(&mut self, mark: usize) {
+        for (name, _, hidden) in self.bindings.drain(mark..).rev() {
+            match hidden {
+                Some(index) => self.visible.insert(name, index),
+                None => self.visible.remove(name),
+            };
+        }
+    }
+}

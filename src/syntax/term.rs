@@ -1,0 +1,276 @@
+//! SMT-LIB terms, parsed on an explicit stack so that nesting costs no call frames.
+
+use smallvec::SmallVec;
+
+use super::error::{Fault, Mistake};
+use super::lexer::{Kind, Token};
+use super::parser::Parser;
+use super::scope::{Callee, Symbol};
+use crate::term::{Op, Quantifier, Sort, SortError, Term, Var};
+
+/// A construct whose closing parenthesis is still to come.
+enum Frame<'a> {
+    /// Its arguments so far are the operands from `base` on.
+    Call {
+        head: Token<'a>,
+        callee: Callee,
+        base: usize,
+    },
+    /// A `let` that awaits the value of `name`. Its earlier bindings are those pending from `base` on.
+    Binding {
+        name: Token<'a>,
+        base: usize,
+    },
+    /// A `let` that awaits its body, and then drops the locals from this mark on.
+    Let(usize),
+    Quantified(Box<Binder>),
+    Annotated,
+}
+
+enum Progress<'a> {
+    Awaiting(Frame<'a>),
+    Complete(Term),
+}
+
+struct Binder {
+    quantifier: Quantifier,
+    variables: Vec<Var>,
+    limits: Vec<Term>,
+    locals: usize,
+}
+
+#[derive(Default)]
+struct Stack<'a> {
+    /// Each frame, with the offset of its opening parenthesis.
+    frames: Vec<(Frame<'a>, usize)>,
+    operands: SmallVec<[Term; 16]>,
+    /// Where each operand is written.
+    spans: SmallVec<[(usize, usize); 16]>,
+    /// A `let` binds in parallel, so its names wait here until all of its values are read.
+    pending: Vec<(Token<'a>, Term)>,
+}
+
+impl<'a> Parser<'a, '_> {
+    pub fn term(&mut self) -> Result<Term, Fault> {
+        let mut stack = Stack::default();
+        loop {
+            let token = self.lexer.next()?;
+            let (mut term, mut start) = match (token.kind, stack.frames.last()) {
+                (Kind::Open, _) => {
+                    let frame = self.begin(&stack)?;
+                    stack.frames.push((frame, token.start));
+                    continue;
+                }
+                (Kind::Close, Some(&(Frame::Call { head, callee, base }, start))) => {
+                    let term = self.call(head, callee, &stack.operands[base..], &stack.spans[base..])?;
+                    stack.frames.pop();
+                    stack.operands.truncate(base);
+                    stack.spans.truncate(base);
+                    (term, start)
+                }
+                (Kind::Word | Kind::Quoted, _) => (self.atom(token)?, token.start),
+                (Kind::End, Some(&(_, start))) => {
+                    return Err(Mistake::Unclosed("parenthesis").at(start..start + 1));
+                }
+                _ => return Err(self.lexer.unexpected(token, "a term")),
+            };
+            // Hand the term to the innermost frame, and on outward for as long as that completes one.
+            loop {
+                let Some((frame, opening)) = stack.frames.pop() else { return Ok(term) };
+                match self.resume(frame, term, start, &mut stack)? {
+                    Progress::Complete(whole) => (term, start) = (whole, opening),
+                    Progress::Awaiting(frame) => break stack.frames.push((frame, opening)),
+                }
+            }
+        }
+    }
+
+    fn atom(&mut self, token: Token<'a>) -> Result<Term, Fault> {
+        let name = token.name();
+        if token.is_symbol()
+            && let Some(term) = self.locals.get(name).or_else(|| self.scope.resolve(name))
+        {
+            return Ok(term);
+        }
+        if let Some(term) = self.scope.literal(token.text).map_err(|mistake| mistake.at(token.span()))? {
+            return Ok(term);
+        }
+        if self.scope.callee(name).is_some() {
+            let found = name.into();
+            return Err(Mistake::Unexpected { expected: "`(` before a function", found }.at(token.span()));
+        }
+        Err(self.unknown("name", token))
+    }
+
+    fn unknown(&self, kind: &'static str, token: Token) -> Fault {
+        let locals = self.locals.names().map(|name| -> &str { name });
+        Mistake::unknown(kind, token.name(), self.scope.names().chain(locals)).at(token.span())
+    }
+
+    /// Reads from just after an opening parenthesis up to the first subterm.
+    fn begin(&mut self, stack: &Stack) -> Result<Frame<'a>, Fault> {
+        let head = self.lexer.next()?;
+        match head.text {
+            "let" => {
+                self.open()?;
+                if !self.next_item()? {
+                    return Ok(Frame::Let(self.locals.mark()));
+                }
+                Ok(Frame::Binding { name: self.symbol()?, base: stack.pending.len() })
+            }
+            // A range is parsed by a nested call, which this refusal keeps from nesting further.
+            "forall" | "exists" if self.in_range => {
+                Err(Mistake::Unsupported("quantifiers within a bound").at(head.span()))
+            }
+            "forall" => self.binder(Quantifier::Forall),
+            "exists" => self.binder(Quantifier::Exists),
+            "!" => Ok(Frame::Annotated),
+            "as" => Err(Mistake::Unsupported("qualified identifiers").at(head.span())),
+            "_" => Err(self.indexed()?),
+            "(" if self.lexer.peek()?.text == "_" => {
+                self.lexer.next()?;
+                Err(self.indexed()?)
+            }
+            _ if head.is_symbol() => {
+                Ok(Frame::Call { head, callee: self.callee(head)?, base: stack.operands.len() })
+            }
+            _ => Err(self.lexer.unexpected(head, "a function")),
+        }
+    }
+
+    /// Why the identifier after a `_` is refused.
+    fn indexed(&mut self) -> Result<Fault, Fault> {
+        let name = self.symbol()?;
+        Ok(Mistake::unknown("indexed identifier", name.name(), []).at(name.span()))
+    }
+
+    fn callee(&self, head: Token) -> Result<Callee, Fault> {
+        let name = head.name();
+        self.scope.callee(name).ok_or_else(|| {
+            if self.scope.symbol(name).is_some() || self.locals.get(name).is_some() {
+                Mistake::NotAFunction(name.into()).at(head.span())
+            } else {
+                self.unknown("function", head)
+            }
+        })
+    }
+
+    fn binder(&mut self, quantifier: Quantifier) -> Result<Frame<'a>, Fault> {
+        let (mut variables, mut limits, locals) = (Vec::new(), Vec::new(), self.locals.mark());
+        self.binders += 1;
+        self.open()?;
+        while self.next_item()? {
+            let (name, range) = (self.symbol()?, self.range()?);
+            self.close()?;
+            let (var, term) = self.scope.variable(name.name(), range, &mut limits);
+            self.locals.bind(name, term, locals)?;
+            variables.push(var);
+        }
+        Ok(Frame::Quantified(Box::new(Binder { quantifier, variables, limits, locals })))
+    }
+
+    /// Gives a frame the subterm that it awaits, which was written from `start` to here.
+    fn resume(
+        &mut self,
+        frame: Frame<'a>,
+        term: Term,
+        start: usize,
+        stack: &mut Stack<'a>,
+    ) -> Result<Progress<'a>, Fault> {
+        let end = self.lexer.offset;
+        Ok(match frame {
+            Frame::Call { .. } => {
+                stack.operands.push(term);
+                stack.spans.push((start, end));
+                Progress::Awaiting(frame)
+            }
+            Frame::Binding { name, base } => {
+                stack.pending.push((name, term));
+                self.close()?;
+                if self.next_item()? {
+                    return Ok(Progress::Awaiting(Frame::Binding { name: self.symbol()?, base }));
+                }
+                let mark = self.locals.mark();
+                for (name, value) in stack.pending.drain(base..) {
+                    self.locals.bind(name, value, mark)?;
+                }
+                Progress::Awaiting(Frame::Let(mark))
+            }
+            Frame::Let(mark) => {
+                self.close()?;
+                self.locals.truncate(mark);
+                Progress::Complete(term)
+            }
+            Frame::Quantified(binder) => {
+                self.scope.fit(term, Sort::Bool).map_err(|mistake| mistake.at(start..end))?;
+                self.close()?;
+                Progress::Complete(self.quantify(&binder, term))
+            }
+            Frame::Annotated => {
+                self.attributes(term)?;
+                Progress::Complete(term)
+            }
+        })
+    }
+
+    fn quantify(&mut self, binder: &Binder, body: Term) -> Term {
+        self.locals.truncate(binder.locals);
+        self.binders -= 1;
+        let terms = &mut self.scope.terms;
+        let in_range = (!binder.limits.is_empty()).then(|| terms.op(Op::And, &binder.limits));
+        let body = match (in_range, binder.quantifier) {
+            (None, _) => body,
+            (Some(in_range), Quantifier::Exists) => terms.op(Op::And, &[in_range, body]),
+            (Some(in_range), Quantifier::Forall) => {
+                let outside = terms.op(Op::Not, &[in_range]);
+                terms.op(Op::Or, &[outside, body])
+            }
+        };
+        if binder.variables.is_empty() {
+            body
+        } else {
+            terms.bind(binder.quantifier, &binder.variables, body)
+        }
+    }
+
+    /// Reads attributes up to the closing parenthesis. Only `:named` has a meaning here.
+    fn attributes(&mut self, term: Term) -> Result<(), Fault> {
+        while !self.lexer.accept(Kind::Close)? {
+            if self.lexer.expect_that(Token::is_keyword, "an attribute or `)`")?.text != ":named" {
+                self.attribute_value()?;
+                continue;
+            }
+            let name = self.symbol()?;
+            // Under a binder the name could carry a bound variable out of its scope.
+            if self.binders == 0 {
+                self.scope
+                    .define(name.name(), Symbol::Label(term))
+                    .map_err(|mistake| mistake.at(name.span()))?;
+                self.label = Some((name.name(), term));
+            }
+        }
+        Ok(())
+    }
+
+    fn call(
+        &mut self,
+        head: Token<'a>,
+        callee: Callee,
+        arguments: &[Term],
+        spans: &[(usize, usize)],
+    ) -> Result<Term, Fault> {
+        let key =
+            matches!(callee, Callee::Defined(_)).then(|| (head.name(), SmallVec::from_slice(arguments)));
+        if let Some(&term) = key.as_ref().and_then(|key| self.calls.get(key)) {
+            return Ok(term);
+        }
+        let term = self.scope.call(head.name(), callee, arguments).map_err(|mistake| match mistake {
+            Mistake::Application(_, SortError::Mismatch { argument, .. }) => {
+                mistake.at(spans[argument].0..spans[argument].1)
+            }
+            _ => mistake.at(head.span()),
+        })?;
+        self.calls.extend(key.map(|key| (key, term)));
+        Ok(term)
+    }
+}
