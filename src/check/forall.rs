@@ -68,8 +68,7 @@ pub fn prove(point: Point, universal: Goal, wanted: Grade, mut proceed: impl FnM
         scope.enter(cell.at_centre(&scope.domains));
         program.run(&mut scope);
         if program.truth(universal).most < wanted && scope.is_genuine(&program) {
-            let values = scope.domains.iter().zip(&scope.values);
-            return Proof::Counterexample(values.map(|(domain, value)| (domain.var, value.range)).collect());
+            return Proof::Counterexample(scope.bound_values(&program));
         }
     }
     if grade < wanted { Proof::Stuck } else { Proof::Holds(grade) }
@@ -137,6 +136,15 @@ impl<'a> Boxed<'a> {
         self.skips_poles = sides.all(|(domain, value)| domain.sort == Sort::Real || !value.varies());
         self.influence = Some(vec![0.0; values.len()]);
         self.values = values;
+    }
+
+    fn bound_values(&self, program: &Program) -> Vec<(Var, Range)> {
+        let free = self.domains.iter().zip(&self.values).map(|(domain, value)| (domain.var, value.range));
+        let defined = (self.definitions.iter())
+            .filter_map(|(&var, goal)| Some((var, program.cases(goal.term).surest()?.number.range)));
+        let mut values: Vec<(Var, Range)> = free.chain(defined).collect();
+        values.sort_by_key(|&(var, _)| var);
+        values
     }
 
     /// Whether the present point meets the premises that were taken out of the body.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use log::LevelFilter;
 
 use super::quantity::{duration, positive, size};
@@ -26,11 +26,18 @@ Examples:
     disable_help_subcommand = true
 )]
 pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
     #[command(flatten)]
     pub solve: Solve,
     /// Print the version
     #[arg(short = 'v', long, short_alias = 'V')]
     pub version: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    Verify(super::verify::Verify),
 }
 
 #[derive(Debug, Args)]

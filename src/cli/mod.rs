@@ -8,13 +8,14 @@ mod query;
 mod report;
 mod session;
 mod switches;
+mod verify;
 mod watchdog;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::flags::Cli;
+use self::flags::{Cli, Command};
 use crate::Solver;
 
 /// The exit status.
@@ -38,7 +39,11 @@ impl Status {
 /// Runs the `efsolve` command on the arguments of the process. This is not part of the library's API.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    let status = if cli.version { version() } else { solve(&cli.solve) };
+    let status = match &cli.command {
+        Some(Command::Verify(flags)) => verify::run(flags),
+        None if cli.version => version(),
+        None => solve(&cli.solve),
+    };
     ExitCode::from(status as u8)
 }
 
