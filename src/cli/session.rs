@@ -10,7 +10,7 @@ use super::flags::{self, Expectation};
 use super::query::{Subject, Verdict};
 use super::report::{Manner, Question};
 use super::switches::Switches;
-use super::watchdog::{Awaited, LastWords, Limits, Watchdog};
+use super::watchdog::{Awaited, Limits, Watchdog};
 use super::{Status, json, output};
 use crate::solver::{Cause, Decision};
 use crate::syntax::{self, Attribute, Change, Command, Fault, Format, Query, Reader, Written, print};
@@ -46,6 +46,7 @@ pub fn run(solver: Solver, flags: &flags::Solve) -> ! {
         has_warned_of_premise: false,
         status: Status::Answered,
     };
+    session.set_status(Status::Answered);
     session.owe_answer(session.question(None));
     let result = match flags.path() {
         Some(path) => File::open(path).map_err(Error::from).and_then(|file| session.read(file)),
@@ -96,7 +97,7 @@ impl Session<'_> {
                     "the script has no (check-sat), so there is no answer; add one after the assertions",
                 );
                 if self.flags.expect.is_some() {
-                    self.status = Status::Failed;
+                    self.set_status(Status::Failed);
                 }
             }
         }
@@ -176,15 +177,15 @@ impl Session<'_> {
         let decision = self.solver.decide(&formulas, &self.solver.settings(), &question.monitor);
         let Decision { answer, lost_premise, .. } = decision;
         if self.status == Status::Answered && question.manner.complaint(&answer).is_some() {
-            self.status = Status::Failed;
+            self.set_status(Status::Failed);
         }
-        self.owe_nothing();
-        let report = self.watchdog.wait(|| question.reply(&answer));
+        let report = self.watchdog.wait(|| {
+            self.watchdog.owe(|reason| output::note(&format!("the script was cut short: {reason}")));
+            question.reply(&answer)
+        });
+        self.watchdog.replied();
         if lost_premise && !std::mem::replace(&mut self.has_warned_of_premise, true) {
             output::note(&format!("warning: {}", Decision::LOST_PREMISE));
-        }
-        if self.has_client() {
-            self.watchdog.restart_clock();
         }
         let assumptions =
             assumptions.iter().map(|written| (written.term, print::one_line(written.text).into()));
@@ -201,6 +202,7 @@ impl Session<'_> {
             has_client: self.has_client(),
         };
         self.say(&subject.reply(query).unwrap_or_else(|unavailable| error_reply(&unavailable.to_string())));
+        self.watchdog.replied();
     }
 
     fn question(&self, asked: Option<Instant>) -> Question {
@@ -225,21 +227,14 @@ impl Session<'_> {
 
     /// From now on, a run that is cut short answers `unknown`.
     fn owe_answer(&self, question: Question) {
-        self.owe(move |reason| drop(question.reply(&Answer::Unknown(reason))));
+        self.watchdog.owe(move |reason| drop(question.reply(&Answer::Unknown(reason))));
     }
 
-    fn owe_nothing(&self) {
-        self.owe(|reason| output::note(&format!("the script was cut short: {reason}")));
-    }
-
-    fn owe(&self, words: impl Fn(crate::Reason) + Send + 'static) {
-        let is_unmet = self.flags.expect.is_some() && self.status == Status::Answered;
-        let status = if is_unmet { Status::Failed } else { self.status };
-        let last_words: LastWords = Box::new(move |reason| {
-            words(reason);
-            status
-        });
-        self.watchdog.owe(last_words);
+    fn set_status(&mut self, status: Status) {
+        self.status = status;
+        // A script that is cut short may have had more questions, so it cannot meet an expectation.
+        let is_unmet = self.flags.expect.is_some() && status == Status::Answered;
+        output::set_early_status(if is_unmet { Status::Failed } else { status });
     }
 
     fn acknowledge(&self) {
@@ -254,7 +249,7 @@ impl Session<'_> {
     }
 
     fn refuse(&mut self, error: &Error) {
-        self.status = Status::BadInput;
+        self.set_status(Status::BadInput);
         let file = self.flags.path().map_or("<stdin>".into(), |path| path.to_string_lossy());
         let (place, message, excerpt) = match &error.0 {
             Cause::Text(error) => (

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::Status;
+use super::output;
 use crate::search::{Monitor, Reason};
 
 const PERIOD: Duration = Duration::from_millis(10);
@@ -20,8 +20,8 @@ const GRACE: Duration = Duration::from_millis(100);
 /// Ending the process costs a client its whole session, so there the search gets longer to stop.
 const CLIENT_GRACE: Duration = Duration::from_secs(1);
 
-/// Prints what is owed when the run is cut short, and gives the exit status.
-pub type LastWords = Box<dyn Fn(Reason) -> Status + Send>;
+/// Prints what is owed when the run is cut short.
+type LastWords = Box<dyn Fn(Reason) + Send>;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -54,7 +54,7 @@ impl Watchdog {
             breached: None,
             is_waiting: false,
             monitor: None,
-            last_words: Box::new(|_| Status::Answered),
+            last_words: Box::new(drop),
         };
         let watchdog = Arc::new(Self { limits, signalled: Arc::default(), state: Mutex::new(state) });
         watchdog.restart_clock();
@@ -74,7 +74,14 @@ impl Watchdog {
         self.signalled.load(Relaxed)
     }
 
-    pub fn restart_clock(&self) {
+    /// Gives a client's next question the whole of the time limit.
+    pub fn replied(&self) {
+        if self.limits.has_client {
+            self.restart_clock();
+        }
+    }
+
+    fn restart_clock(&self) {
         let mut state = self.state();
         (state.deadline, state.breached) = (self.limits.time.map(|time| Instant::now() + time), None);
     }
@@ -91,8 +98,8 @@ impl Watchdog {
 
     /// Replaces what is said if the run is cut short. If that is under way, this never returns, so a
     /// reply that follows cannot be a second one.
-    pub fn owe(&self, last_words: LastWords) {
-        self.state().last_words = last_words;
+    pub fn owe(&self, last_words: impl Fn(Reason) + Send + 'static) {
+        self.state().last_words = Box::new(last_words);
     }
 
     /// Runs `action`, which waits on another process. With a client, the clock stands still meanwhile.
@@ -146,7 +153,10 @@ impl Watchdog {
             let grace =
                 if self.limits.has_client && reason != Reason::Interrupted { CLIENT_GRACE } else { GRACE };
             if since.elapsed() >= grace || self.is_past_memory(1.1) {
-                if state.is_waiting { Status::Answered } else { (state.last_words)(reason) }.exit()
+                if !state.is_waiting {
+(state.last_words)(reason);
+}
+output::cut_short()
             }
         }
     }

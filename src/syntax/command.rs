@@ -111,6 +111,10 @@ pub fn parse_term(text: &str, scope: &mut Scope) -> Result<Term, Fault> {
     })
 }
 
+pub(super) fn is_command(name: &str) -> bool {
+    COMMANDS.iter().any(|(known, _)| *known == name)
+}
+
 /// Parses what stands between a command's name and its closing parenthesis.
 type Rule = for<'a> fn(&mut Parser<'a, '_>) -> Result<Command<'a>, Fault>;
 

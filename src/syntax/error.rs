@@ -34,6 +34,8 @@ pub enum Mistake {
     BoundTwice(Quote),
     #[error("{0} is a constant, not a function")]
     NotAFunction(Quote),
+    #[error("the command {0} stands inside a term; is a `)` missing before it?")]
+    NestedCommand(Quote),
     #[error("{0} {1}")]
     Application(Quote, SortError),
     #[error("expected {expected}, found a term of sort {found:?}")]

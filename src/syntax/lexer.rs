@@ -173,8 +173,9 @@ fn refusal(first: char) -> Mistake {
 }
 
 /// White space, and the invisible characters that come along when text is pasted or files are joined.
+/// The last is the end-of-file mark of Windows's `copy`.
 pub fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}')
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{1a}')
 }
 
 fn is_dash(c: char) -> bool {

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::command::is_command;
 use super::error::{Fault, Mistake};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
@@ -149,6 +150,8 @@ impl<'a> Parser<'a, '_> {
         self.scope.callee(name).ok_or_else(|| {
             if self.scope.symbol(name).is_some() || self.locals.get(name).is_some() {
                 Mistake::NotAFunction(name.into()).at(head.span())
+            } else if is_command(name) {
+                Mistake::NestedCommand(name.into()).at(head.span())
             } else {
                 self.unknown("function", head)
             }
