@@ -16,8 +16,12 @@ use oversized::{CASES, SAT};
 /// Scripts of a given size. They are easy to satisfy, so reading and normalising is what they cost.
 type Family = (&'static str, fn(usize) -> Vec<u8>);
 
-const FAMILIES: &[Family] =
-    &[("assertions", assertions), ("nested lets", oversized::lets), ("chain", oversized::chain), ("sum under forall", sum)];
+const FAMILIES: &[Family] = &[
+    ("assertions", assertions),
+    ("nested lets", oversized::lets),
+    ("chain", oversized::chain),
+    ("sum under forall", sum),
+];
 
 fn main() {
     println!("| Input | Megabytes | Seconds | Peak megabytes | Reply |\n| --- | --: | --: | --: | --- |");
@@ -38,7 +42,8 @@ fn main() {
 /// About 50 bytes each.
 fn assertions(count: usize) -> Vec<u8> {
     let declarations = (0..100).map(|k| format!("(declare-const x{k} Real [0, 1])\n"));
-    let lines = (0..count).map(|k| format!("(assert (<= (+ (* 0.5 x{}) (sin x{})) {}.25))\n", k % 100, k / 100 % 100, k + 2));
+    let lines = (0..count)
+        .map(|k| format!("(assert (<= (+ (* 0.5 x{}) (sin x{})) {}.25))\n", k % 100, k / 100 % 100, k + 2));
     declarations.chain(lines).chain(["(check-sat)\n".into()]).collect::<String>().into()
 }
 
@@ -49,7 +54,9 @@ fn sum(length: usize) -> Vec<u8> {
 }
 
 fn rounds(count: usize) -> Vec<u8> {
-    let round = |k| format!("(push) (declare-const y{k} Real [0, 9]) (assert (> (* x y{k}) 1.{k})) (check-sat) (pop)\n");
+    let round = |k| {
+        format!("(push) (declare-const y{k} Real [0, 9]) (assert (> (* x y{k}) 1.{k})) (check-sat) (pop)\n")
+    };
     format!("(declare-const x Real [0, 1])\n{}", (0..count).map(round).collect::<String>()).into()
 }
 
@@ -58,13 +65,15 @@ fn measure(name: &str, script: &[u8], replies: usize, expected: &str) {
     let start = Instant::now();
     let mut command = Command::new(env!("CARGO_BIN_EXE_efsolve"));
     command.args(["--in", "--smtlib2-compliant", "--timeout", "20", "--memory", "2G"]);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let (mut input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
     let mut lines = BufReader::new(output).lines();
     let (reply, seconds, peak) = thread::scope(|scope| {
         // The pipe stays open, so that the process is still there to be measured. Only a .dr text needs
         // its end to be answered.
-        let writer = scope.spawn(move || (input.write_all(script).is_ok() && !script.starts_with(b"var")).then_some(input));
+        let writer = scope
+            .spawn(move || (input.write_all(script).is_ok() && !script.starts_with(b"var")).then_some(input));
         let reply = lines.nth(replies - 1).and_then(Result::ok).unwrap_or_default();
         let measured = (reply, start.elapsed().as_secs_f64(), peak_megabytes(child.id()));
         child.kill().unwrap();

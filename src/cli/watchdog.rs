@@ -154,9 +154,9 @@ impl Watchdog {
                 if self.limits.has_client && reason != Reason::Interrupted { CLIENT_GRACE } else { GRACE };
             if since.elapsed() >= grace || self.is_past_memory(1.1) {
                 if !state.is_waiting {
-(state.last_words)(reason);
-}
-output::cut_short()
+                    (state.last_words)(reason);
+                }
+                output::cut_short()
             }
         }
     }

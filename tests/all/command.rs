@@ -72,7 +72,11 @@ pub struct Dialogue {
 impl Dialogue {
     pub fn start(flags: &str) -> Self {
         let mut command = Command::new(EFSOLVE);
-        command.args(flags.split_whitespace()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(flags.split_whitespace())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         Self { replies: BufReader::new(child.stdout.take().unwrap()), child }
     }

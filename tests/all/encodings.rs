@@ -9,7 +9,8 @@ const REPLIES: (i32, &str) = (0, "sat\n((θ 3))\n");
 #[test]
 fn encodings_line_ends_and_blanks() {
     let marked = format!("\u{feff}{SCRIPT}");
-    let wide = |unit: fn(u16) -> [u8; 2]| marked.replace('\n', "\r\n").encode_utf16().flat_map(unit).collect();
+    let wide =
+        |unit: fn(u16) -> [u8; 2]| marked.replace('\n', "\r\n").encode_utf16().flat_map(unit).collect();
     let variants: [(&str, Vec<u8>); 9] = [
         ("plain", SCRIPT.into()),
         ("byte-order mark", marked.clone().into()),

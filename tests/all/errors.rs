@@ -19,7 +19,10 @@ fn each_mistake_has_its_message_and_column() {
         ("(assert (> (sin 1 2) 0))", "13: `sin` takes at most 1 argument(s), not 2"),
         ("(assert (> (speed 1) 0))", "13: `speed` is a constant, not a function"),
         ("(assert (> sin 0))", "12: expected `(` before a function, found `sin`"),
-        ("(define-fun f ((x Real)) Bool true) (assert (f false))", "48: `f` expects a number here, not a term of sort Bool"),
+        (
+            "(define-fun f ((x Real)) Bool true) (assert (f false))",
+            "48: `f` expects a number here, not a term of sort Bool",
+        ),
         ("(assert (forall ((y Real)) y))", "28: expected a Bool, found a term of sort Real"),
         ("(assert (let ((a 1) (a 2)) true))", "22: `a` is bound twice"),
         ("(assert (and (let ((a true)) a) a))", "33: unknown name `a`"),
@@ -28,7 +31,10 @@ fn each_mistake_has_its_message_and_column() {
         ("(set-option :precision 0,01)", "25: decimal comma; write a decimal point, as in 1.5"),
         ("(assert (> speed −1))", "18: typographic minus `−` (U+2212); write the ASCII `-`"),
         ("(assert true", "1: this parenthesis is never closed"),
-        ("(assert (and true (check-sat)", "20: the command `check-sat` stands inside a term; is a `)` missing before it?"),
+        (
+            "(assert (and true (check-sat)",
+            "20: the command `check-sat` stands inside a term; is a `)` missing before it?",
+        ),
         ("(assert true))", "14: expected a command in parentheses, found `)`"),
         ("(assert |true)", "9: this quoted symbol is never closed"),
         ("(push) (pop 2)", "9: cannot pop 2 level(s) of 1"),

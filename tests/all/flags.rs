@@ -40,7 +40,8 @@ fn epsilon_is_held_against_the_delta_of_the_script() {
 
 #[test]
 fn every_flag_of_dreal_is_accepted() {
-    let flags = "--precision 0.01 --produce-models --format smt2 --local-optimization --polytope --forall-polytope
+    let flags =
+        "--precision 0.01 --produce-models --format smt2 --local-optimization --polytope --forall-polytope
                  --worklist-fixpoint --nlopt-ftol-rel 1e-6 --nlopt-ftol-abs 1e-6 --nlopt-maxeval 100
                  --nlopt-maxtime 0.01 --random-seed 3 --verbose error --sat-default-phase 2
                  --dump-theory-literals --debug-scanning --debug-parsing -j 2";
@@ -58,11 +59,19 @@ fn expectations() {
         ("sat", "(assert true)", 3),
         ("sat", "(assert x) (check-sat)", 1),
         ("sat --memory 1K", "(check-sat)", 3),
-        ("status", "(set-info :status sat) (check-sat) (set-info :status unsat) (assert false) (check-sat)", 0),
+        (
+            "status",
+            "(set-info :status sat) (check-sat) (set-info :status unsat) (assert false) (check-sat)",
+            0,
+        ),
         ("status", "(set-info :status unsat) (check-sat)", 3),
         ("status", "(check-sat)", 3),
     ] {
-        assert_eq!(solve(&format!("--expect {expected}"), script).status, Some(status), "{expected}: {script}");
+        assert_eq!(
+            solve(&format!("--expect {expected}"), script).status,
+            Some(status),
+            "{expected}: {script}"
+        );
     }
 }
 

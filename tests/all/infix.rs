@@ -1,6 +1,6 @@
 //! The .dr format.
 
-use crate::command::{solve_as, Dialogue};
+use crate::command::{Dialogue, solve_as};
 
 #[test]
 fn precedence_and_grouping() {
@@ -26,7 +26,8 @@ fn precedence_and_grouping() {
 
 #[test]
 fn a_cost_is_minimised_under_the_constraints() {
-    let run = solve_as("p.dr", "--json", "var: [-inf, 5] x; 2 k;\nctr: x >= k;\ncost: (x - 1)^2 # far\n + 3;");
+    let run =
+        solve_as("p.dr", "--json", "var: [-inf, 5] x; 2 k;\nctr: x >= k;\ncost: (x - 1)^2 # far\n + 3;");
     let line: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
     assert!((line["model"]["x"].as_f64().unwrap() - 2.0).abs() < 0.01, "{line}");
     assert_eq!(line["objectives"][0]["term"], "(x - 1)^2 + 3");

@@ -5,7 +5,8 @@ use crate::command::solve;
 /// The value of a closed term, after some definitions.
 fn value(definitions: &str, term: &str) -> String {
     let run = solve("--exact", format!("{definitions} (check-sat) (get-value ({term}))"));
-    let value = run.stdout.strip_prefix(&format!("sat\n(({term} ")).and_then(|rest| rest.strip_suffix("))\n"));
+    let value =
+        run.stdout.strip_prefix(&format!("sat\n(({term} ")).and_then(|rest| rest.strip_suffix("))\n"));
     value.unwrap_or_else(|| panic!("{run:?}")).into()
 }
 
@@ -42,7 +43,8 @@ fn operators_and_literals() {
 
 #[test]
 fn names_and_scopes() {
-    let swap = "(define-const a Int 2) (define-const b Int 6) (define-fun less ((a Int) (b Int)) Int (- a b))";
+    let swap =
+        "(define-const a Int 2) (define-const b Int 6) (define-fun less ((a Int) (b Int)) Int (- a b))";
     let square = "(define-fun d ((p Int) (q Int)) Int (let ((s (- p q))) (* s s)))";
     for (definitions, term, expected) in [
         (swap, "(less b a)", "4"),
@@ -57,7 +59,11 @@ fn names_and_scopes() {
         ("(define-sort N () Int) (define-const θ N 3)", "θ", "3"),
         ("(assert (! (< 1 2) :named fact))", "(not fact)", "false"),
         ("(push 3) (define-const k Int 1) (pop 1) (define-const k Int 2)", "k", "2"),
-        ("(set-option :global-declarations true) (push) (define-const k Int 1) (pop) (reset-assertions)", "k", "1"),
+        (
+            "(set-option :global-declarations true) (push) (define-const k Int 1) (pop) (reset-assertions)",
+            "k",
+            "1",
+        ),
         ("(define-const k Int 1) (assert false) (reset-assertions) (define-const k Int 2)", "k", "2"),
         ("(define-const k Int 1) (push) (assert false) (reset) (define-const k Int 2)", "k", "2"),
     ] {
@@ -76,7 +82,10 @@ fn bounds_and_binders() {
         ("(assert (forall ((y Real [0, 3])) (< y 2)))", "unsat"),
         ("(assert (exists ((y Real [0, 1])) (> y 2)))", "unsat"),
         ("(assert (forall ((x Real [0, 1]) (y Real [0, x])) (< y 1.5)))", "delta-sat"),
-        ("(declare-const y Real [5, 6]) (assert (and (forall ((y Real [0, 1])) (< y 2)) (> y 4)))", "delta-sat"),
+        (
+            "(declare-const y Real [5, 6]) (assert (and (forall ((y Real [0, 1])) (< y 2)) (> y 4)))",
+            "delta-sat",
+        ),
         // The argument is not captured by the definition's own `y`.
         (
             "(define-fun top ((x Real)) Bool (forall ((y Real [0, 1])) (<= y x)))

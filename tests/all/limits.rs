@@ -57,7 +57,10 @@ fn the_time_limit_holds_while_reading() {
     let mut solver = Dialogue::start("--timeout 50ms /dev/stdin");
     solver.send("(assert (and");
     let run = solver.wait();
-    assert_eq!((run.outcome(), &*run.stderr), ((0, "unknown\n"), "efsolve: the answer is unknown: timeout\n"));
+    assert_eq!(
+        (run.outcome(), &*run.stderr),
+        ((0, "unknown\n"), "efsolve: the answer is unknown: timeout\n")
+    );
 }
 
 #[test]
@@ -65,7 +68,8 @@ fn the_memory_limit_holds_while_reading() {
     let mut solver = Dialogue::start("--memory 40M /dev/stdin");
     let input = solver.child.stdin.as_mut().unwrap();
     let name = "x".repeat(1000);
-    let is_refused = (0..1_000_000).any(|k| input.write_all(format!("(declare-const {name}{k} Real)").as_bytes()).is_err());
+    let is_refused = (0..1_000_000)
+        .any(|k| input.write_all(format!("(declare-const {name}{k} Real)").as_bytes()).is_err());
     let run = solver.end();
     assert!(is_refused && run.stderr.contains("memory limit"), "{run:?}");
     assert_eq!(run.outcome(), (0, "unknown\n"));
@@ -103,7 +107,8 @@ fn oversized_input_is_answered_or_refused() {
     let failures = CASES.iter().filter_map(|case| {
         let run = solve_as("p", "--timeout 2m --memory 2G", (case.script)());
         let status = i32::from(run.stdout.starts_with("(error "));
-        (!run.stdout.contains(case.reply) || run.status != Some(status)).then(|| format!("{}: {run:?}", case.name))
+        (!run.stdout.contains(case.reply) || run.status != Some(status))
+            .then(|| format!("{}: {run:?}", case.name))
     });
     assert_eq!(failures.collect::<Vec<_>>(), [""; 0]);
 }

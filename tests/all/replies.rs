@@ -48,7 +48,10 @@ fn standard_models() {
   (define-fun b () Bool true)
 )
 ";
-    assert_eq!(replies("--exact", &format!("(set-option :produce-models true) {FIXED} (get-model)")), expected);
+    assert_eq!(
+        replies("--exact", &format!("(set-option :produce-models true) {FIXED} (get-model)")),
+        expected
+    );
     assert_eq!(replies("--exact --model", FIXED), expected);
 }
 
@@ -91,7 +94,8 @@ fn options_and_information() {
                   (get-option :random-seed) (get-option :colour) (push 2) (get-info :assertion-stack-levels)
                   (assert (< 1\n  2)) (get-assertions) (get-info :name)
                   (reset) (get-option :precision) (get-option :random-seed)";
-    let expected = "0.01\n7\nunsupported\n(:assertion-stack-levels 2)\n(\n\t(< 1 2)\n)\n(:name \"efsolve\")\n0.001\n0\n";
+    let expected =
+        "0.01\n7\nunsupported\n(:assertion-stack-levels 2)\n(\n\t(< 1 2)\n)\n(:name \"efsolve\")\n0.001\n0\n";
     assert_eq!(replies("", script), expected);
 }
 
@@ -114,16 +118,21 @@ fn assumptions_hold_for_one_question() {
 
 #[test]
 fn objectives_are_bounded_in_their_own_sense() {
-    let run = solve("--exact", "(declare-const n Int [2, 9]) (maximize (- 1 n)) (check-sat) (get-objectives)");
+    let run =
+        solve("--exact", "(declare-const n Int [2, 9]) (maximize (- 1 n)) (check-sat) (get-objectives)");
     assert_eq!(run.outcome(), (0, "sat\n(objectives\n  ((- 1 n) (- 1))\n)\n"));
     assert_eq!(run.stderr, "efsolve: the maximum of `(- 1 n)` is in [-1, -1]\n");
 }
 
 #[test]
 fn unknown_comes_with_its_reason() {
-    let script = "(assert (forall ((x Real)) (exists ((y Real)) (forall ((z Real)) (< (sin (* x y z)) (* y z))))))
+    let script =
+        "(assert (forall ((x Real)) (exists ((y Real)) (forall ((z Real)) (< (sin (* x y z)) (* y z))))))
                   (check-sat) (get-info :reason-unknown)";
     let run = solve("", script);
-    assert_eq!(run.outcome(), (0, "unknown\n(:reason-unknown \"quantifier alternation past exists-forall\")\n"));
+    assert_eq!(
+        run.outcome(),
+        (0, "unknown\n(:reason-unknown \"quantifier alternation past exists-forall\")\n")
+    );
     assert!(run.stderr.contains("alternation"), "{run:?}");
 }
