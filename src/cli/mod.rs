@@ -13,10 +13,12 @@ mod watchdog;
 
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
 use self::flags::{Cli, Command};
 use crate::Solver;
+use crate::syntax::Mistake;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,14 +51,13 @@ pub fn run() -> ExitCode {
 
 fn solve(flags: &flags::Solve) -> Status {
     start_logging(flags.dreal.verbose);
-    match Solver::new(flags.options()) {
-        Ok(solver) => session::run(solver, flags),
-        Err(error) => {
-            let error = Cli::command().error(clap::error::ErrorKind::ValueValidation, error);
-            output::diagnose(error.to_string().trim_end());
-            Status::BadUsage
-        }
-    }
+    session::run(Solver::provisional(flags.options()).unwrap_or_else(|mistake| misuse(&mistake)), flags)
+}
+
+/// Ends the run as clap does, for flags that conflict.
+fn misuse(mistake: &Mistake) -> ! {
+    output::aside(Cli::command().error(ErrorKind::ValueValidation, mistake).to_string().trim_end());
+    Status::BadUsage.exit()
 }
 
 fn version() -> Status {

@@ -11,9 +11,11 @@ use super::query::{Subject, Verdict};
 use super::report::{Manner, Question};
 use super::switches::Switches;
 use super::watchdog::{Awaited, Limits, Watchdog};
-use super::{Status, json, output};
+use super::{Status, json, misuse, output};
 use crate::solver::{Cause, Decision};
-use crate::syntax::{self, Attribute, Change, Command, Fault, Format, Query, Reader, Written, print};
+use crate::syntax::{
+    self, Attribute, Change, Command, Fault, Format, Mistake, Query, Reader, Written, print,
+};
 use crate::{Answer, Error, Solver};
 
 struct Session<'a> {
@@ -132,7 +134,11 @@ impl Session<'_> {
 
     fn change(&mut self, change: Change) -> Result<(), Fault> {
         let (is_reset, delta) = (matches!(change, Change::Reset), self.solver.delta());
-        self.solver.change(change)?;
+        self.solver.change(change).inspect_err(|fault| {
+            if let Mistake::Tolerances(..) = *fault.mistake {
+                misuse(&fault.mistake)
+            }
+        })?;
         self.acknowledge();
         if is_reset {
             (self.switches, self.stated) = (Switches::new(self.flags), None);
@@ -171,6 +177,7 @@ impl Session<'_> {
     }
 
     fn check_sat(&mut self, assumptions: &[Written]) {
+        self.solver.validate().unwrap_or_else(|mistake| misuse(&mistake));
         let question = self.question(Some(Instant::now()));
         self.owe_answer(question.clone());
         let formulas: Vec<_> = assumptions.iter().map(|assumption| assumption.term).collect();

@@ -18,6 +18,7 @@ pub use options::Options;
 pub(crate) use stack::{Objective, Stack};
 
 use crate::search::Statistics;
+use crate::syntax::Mistake;
 
 /// A stack of declarations, assertions and objectives, and the means to decide it.
 ///
@@ -51,6 +52,15 @@ impl Solver {
     /// If the tolerances are not in the order 0 < δ′ < ε < δ.
     pub fn new(options: Options) -> Result<Self, Error> {
         options.validate(None)?;
+        Ok(Self::provisional(options)?)
+    }
+
+    /// A solver whose ε may be too large for the default δ, since a script may yet set another.
+    /// [`validate`](Self::validate) it before it decides anything.
+    pub(crate) fn provisional(options: Options) -> Result<Self, Mistake> {
+        if options.delta.is_some() {
+            options.validate(None)?;
+        }
         Ok(Self {
             options,
             precision: None,
@@ -58,6 +68,10 @@ impl Solver {
             statistics: Statistics::default(),
             objective_bounds: Vec::new(),
         })
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Mistake> {
+        self.options.validate(self.precision)
     }
 
     /// The δ in force: that of the options, or else of a script's `:precision`, or else 0.001.

@@ -118,7 +118,7 @@ impl Options {
 
     pub(super) fn validate(&self, precision: Option<f64>) -> Result<(), Mistake> {
         let Tolerances { delta, epsilon, inner_delta } = self.tolerances(precision);
-        if !(delta > 0.0 && delta.is_finite()) {
+        if !(delta > 0.0 && delta.is_normal()) {
             return Err(Mistake::Precision);
         }
         let is_ordered = 0.0 < inner_delta && inner_delta < epsilon && epsilon < delta;

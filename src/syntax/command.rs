@@ -260,7 +260,7 @@ impl<'a> Parser<'a, '_> {
         let term = self.term()?;
         let span = start..self.lexer.offset;
         match self.scope.terms.as_number(term).map(rational::to_f64) {
-            Some(delta) if delta > 0.0 && delta.is_finite() => {
+            Some(delta) if delta > 0.0 && delta.is_normal() => {
                 Ok(Command::Change(Change::Precision(delta, span)))
             }
             // The zero of `0,001` is not the mistake.

@@ -44,7 +44,9 @@ pub enum Mistake {
     Unsupported(&'static str),
     #[error("the precision must be a positive number")]
     Precision,
-    #[error("the tolerances must be in the order 0 < inner delta < epsilon < delta, not 0 < {0} < {1} < {2}")]
+    #[error(
+        "the tolerances must be in the order 0 < inner delta < epsilon < delta, not 0 < {0:e} < {1:e} < {2:e}"
+    )]
     Tolerances(f64, f64, f64),
     #[error("cannot pop {asked} level(s) of {open}")]
     Pop { asked: usize, open: usize },

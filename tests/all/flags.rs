@@ -35,7 +35,7 @@ fn bad_usage_is_status_2_with_nothing_on_standard_output() {
 fn epsilon_is_held_against_the_delta_of_the_script() {
     let script = |delta| format!("(set-option :precision {delta}) (check-sat)");
     assert_eq!(solve("--epsilon 0.04", script(0.05)).outcome(), (0, "delta-sat with delta = 0.05\n"));
-    assert_eq!(solve("--epsilon 0.0005", script(0.0001)).status, Some(1));
+    assert_eq!(solve("--epsilon 0.0005", script(0.0001)).outcome(), (2, ""));
 }
 
 #[test]
