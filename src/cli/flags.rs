@@ -37,7 +37,15 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    Batch(super::batch::Batch),
     Verify(super::verify::Verify),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
 }
 
 #[derive(Debug, Args)]
@@ -50,7 +58,7 @@ pub struct Solve {
     stdin: bool,
     /// How far a witness may miss a comparison [default: 0.001]
     #[arg(long, alias = "precision", value_name = "D", value_parser = positive, allow_hyphen_values = true)]
-    delta: Option<f64>,
+    pub delta: Option<f64>,
     /// Print the model after the answer
     #[arg(long, alias = "produce-models")]
     pub model: bool,
@@ -78,6 +86,8 @@ pub struct Solve {
     /// Print counters and times on standard error
     #[arg(long)]
     pub stats: bool,
+    #[command(flatten)]
+    pub plot: super::plot::Plot,
     /// Run the published procedure alone
     #[arg(long)]
     paper: bool,

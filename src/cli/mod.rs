@@ -1,10 +1,15 @@
 //! The command line: flags, the script session, and output.
 
+mod batch;
+mod draw;
 mod flags;
 mod json;
 mod output;
+mod plot;
+mod progress;
 mod quantity;
 mod query;
+mod reference;
 mod report;
 mod session;
 mod switches;
@@ -42,7 +47,10 @@ impl Status {
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
     let status = match &cli.command {
+        Some(Command::Batch(flags)) => batch::run(flags),
         Some(Command::Verify(flags)) => verify::run(flags),
+        Some(Command::Completions { shell }) => reference::completions(*shell),
+        Some(Command::Man) => reference::man(),
         None if cli.version => version(),
         None => solve(&cli.solve),
     };

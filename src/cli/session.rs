@@ -7,11 +7,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::flags::{self, Expectation};
+use super::plot::NoPlot;
+use super::progress::LiveLine;
 use super::query::{Subject, Verdict};
 use super::report::{Manner, Question};
 use super::switches::Switches;
 use super::watchdog::{Awaited, Limits, Watchdog};
 use super::{Status, json, misuse, output};
+use crate::search::Settings;
 use crate::solver::{Cause, Decision};
 use crate::syntax::{
     self, Attribute, Change, Command, Fault, Format, Mistake, Query, Reader, Written, print,
@@ -181,8 +184,12 @@ impl Session<'_> {
         let question = self.question(Some(Instant::now()));
         self.owe_answer(question.clone());
         let formulas: Vec<_> = assumptions.iter().map(|assumption| assumption.term).collect();
-        let decision = self.solver.decide(&formulas, &self.solver.settings(), &question.monitor);
-        let Decision { answer, lost_premise, .. } = decision;
+        let axes = self.flags.plot.axes(&self.solver.stack.scope).inspect_err(|why| self.forgo_plot(why));
+        let settings = Settings { axes: axes.unwrap_or_default(), ..self.solver.settings() };
+        let live_line = LiveLine::start(&question.monitor, &question.objectives);
+        let decision = self.solver.decide(&formulas, &settings, &question.monitor);
+        drop(live_line);
+        let Decision { answer, lost_premise, picture } = decision;
         if self.status == Status::Answered && question.manner.complaint(&answer).is_some() {
             self.set_status(Status::Failed);
         }
@@ -191,6 +198,11 @@ impl Session<'_> {
             question.reply(&answer)
         });
         self.watchdog.replied();
+        if let Err(why) =
+            self.watchdog.wait(|| self.flags.plot.draw(&self.solver, &settings.axes, &answer, picture))
+        {
+            self.forgo_plot(&why);
+        }
         if lost_premise && !std::mem::replace(&mut self.has_warned_of_premise, true) {
             output::note(&format!("warning: {}", Decision::LOST_PREMISE));
         }
@@ -198,6 +210,13 @@ impl Session<'_> {
             assumptions.iter().map(|written| (written.term, print::one_line(written.text).into()));
         self.verdict = Some(Verdict { answer, report, assumptions: assumptions.collect() });
         (self.opened, self.has_answered) = (Instant::now(), true);
+    }
+
+    fn forgo_plot(&mut self, why: &NoPlot) {
+        output::note(&why.to_string());
+        if self.status == Status::Answered {
+            self.set_status(why.status());
+        }
     }
 
     fn query(&self, query: Query) {

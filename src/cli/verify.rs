@@ -20,6 +20,11 @@ use crate::{Error, Options, Solver};
 /// The boxes spent on showing that a model which holds within δ holds exactly, unless that is asked for.
 const BOXES_FOR_EXACTNESS: usize = 10_000;
 
+// How each reply starts. A batch reads them back.
+pub const HOLDS_EXACTLY: &str = "holds exactly";
+pub const HOLDS_WITHIN: &str = "holds within delta";
+pub const FAILS: &str = "fails";
+
 /// Check a model, from any solver, against a problem
 #[derive(Debug, Args)]
 pub struct Verify {
@@ -177,8 +182,8 @@ fn describe(solver: &Solver, finding: &Finding) -> String {
     let terms = &solver.stack.scope.terms;
     let delta = print::double(solver.delta());
     match finding {
-        Finding::Holds(Grade::Exact) => "holds exactly".into(),
-        Finding::Holds(_) => format!("holds within delta = {delta}"),
+        Finding::Holds(Grade::Exact) => HOLDS_EXACTLY.into(),
+        Finding::Holds(_) => format!("{HOLDS_WITHIN} = {delta}"),
         Finding::Undecided { assertion } => format!("cannot decide\n{}", culprit(solver, *assertion)),
         Finding::Fails { assertion, counterexample } => {
             let values = counterexample.iter().map(|&(var, range)| {
@@ -191,7 +196,7 @@ fn describe(solver: &Solver, finding: &Finding) -> String {
             });
             let values = values.collect::<Vec<_>>().join(", ");
             let heading = if values.is_empty() { "" } else { "\ncounterexample: " };
-            format!("fails\n{}{heading}{values}", culprit(solver, *assertion))
+            format!("{FAILS}\n{}{heading}{values}", culprit(solver, *assertion))
         }
     }
 }

@@ -14,6 +14,7 @@ pub use build::Term;
 pub(crate) use decide::Decision;
 pub(crate) use error::Cause;
 pub use error::Error;
+pub(crate) use options::DEFAULT_DELTA;
 pub use options::Options;
 pub(crate) use stack::{Objective, Stack};
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::search::{Settings, Stopping, Technique};
 use crate::syntax::Mistake;
 
-const DEFAULT_DELTA: f64 = 1e-3;
+pub const DEFAULT_DELTA: f64 = 1e-3;
 
 /// More threads than this could not all be started, let alone be of use.
 const MAX_JOBS: usize = 1024;

@@ -40,6 +40,42 @@ impl Folder {
         fs::create_dir_all(&path).unwrap();
         Self(path)
     }
+
+    /// Holding files, each given by its path and its text.
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self::new();
+        for (name, text) in files {
+            let path = folder.0.join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        folder
+    }
+
+    /// efsolve in this folder, with arguments that are quoted as in a shell.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(EFSOLVE);
+        command.current_dir(&self.0).args(shlex::split(line).unwrap());
+        command
+    }
+
+    /// The exit status, and both streams.
+    pub fn run(&self, line: &str) -> (i32, String) {
+        let run = Run::of(&mut self.command(line));
+        (run.outcome().0, run.stdout + &run.stderr)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.join(name)).unwrap()
+    }
+
+    /// The value of a Python expression, so that what we write is read back by parsers that are not ours.
+    pub fn python(&self, expression: &str) -> String {
+        let program = format!("import csv, xml.etree.ElementTree as xml\nprint({expression})");
+        let run = Run::of(Command::new("python3").current_dir(&self.0).args(["-X", "utf8", "-c", &program]));
+        assert_eq!(run.status, Some(0), "{}", run.stderr);
+        run.stdout.trim_end().into()
+    }
 }
 
 impl Drop for Folder {

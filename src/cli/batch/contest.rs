@@ -1,0 +1,114 @@
+//! Runs every solver on one file, and has the referee judge their models.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::outline::Outline;
+use super::process::{self, Ending, Finished, Limits};
+use super::record::{Answer, Record, Ruling, Run, Shortfall};
+use super::reply::{self, Reply};
+use super::{Batch, Error, compare};
+use crate::cli::flags::Expectation;
+use crate::cli::verify;
+use crate::solver::DEFAULT_DELTA;
+
+pub struct Contest<'a> {
+    pub flags: &'a Batch,
+    /// This program, which solves and verifies in processes of its own.
+    pub efsolve: PathBuf,
+    /// efsolve's, then each peer's.
+    pub names: Vec<String>,
+    pub limits: Limits<'a>,
+}
+
+impl Contest<'_> {
+    pub fn run(&self, path: &Path) -> Result<Record, Error> {
+        let outline = Outline::of(path);
+        let delta = self.flags.delta.or(outline.delta).unwrap_or(DEFAULT_DELTA);
+        // A name that starts with a dash would be taken for a flag.
+        let is_dashed = path.as_os_str().as_encoded_bytes().starts_with(b"-");
+        let file = if is_dashed { Path::new(".").join(path) } else { path.into() };
+
+        let mut ours = Command::new(&self.efsolve);
+        ours.arg(&file).args(self.our_flags());
+        let peers = self.flags.peers.iter().map(|peer| peer.command(&file, delta, self.limits.time));
+        let commands = [ours].into_iter().chain(peers);
+        let finished: Vec<_> = commands.map(|command| self.execute(command, "")).collect::<Result<_, _>>()?;
+        let read = |finished| reply::read(finished, outline.statuses.len(), self.limits.time.as_secs_f64());
+        let replies: Vec<_> = finished.iter().map(read).collect();
+
+        // efsolve has put its own model to the referee. Only a peer's `unsat` makes it worth doing again.
+        let is_contested = replies.iter().any(|reply| reply.run.answers == [Answer::Unsat]);
+        let runs = replies.into_iter().enumerate().map(|(solver, reply)| match reply.model {
+            Some(model) if solver > 0 || is_contested => {
+                Ok(settle(reply, Some(self.verify(&file, delta, model)?)))
+            }
+            _ => Ok(settle(reply, None)),
+        });
+        let expected = outline.statuses.iter().map(|&status| match self.flags.expect {
+            Expectation::Sat => Answer::Sat,
+            Expectation::Unsat => Answer::Unsat,
+            Expectation::Status => status,
+        });
+        let (runs, expected) = (runs.collect::<Result<_, Error>>()?, expected.collect());
+        let mut record = Record { file: path.display().to_string(), delta, expected, runs };
+        compare::flag(&mut record, &self.names);
+        Ok(record)
+    }
+
+    /// efsolve is told the limits too, so that they hold even if the batch itself is killed.
+    pub fn our_flags(&self) -> Vec<OsString> {
+        let given = [
+            Some(format!("--timeout={}", self.limits.time.as_secs_f64())),
+            self.limits.memory.map(|bytes| format!("--memory={bytes}B")),
+            self.flags.delta.map(|delta| format!("--delta={delta}")),
+            (!self.flags.peers.is_empty()).then(|| "--model".into()),
+        ];
+        given.into_iter().flatten().map(OsString::from).chain(self.flags.solver_flags.clone()).collect()
+    }
+
+    fn execute(&self, command: Command, input: &str) -> Result<Finished, Error> {
+        let program = PathBuf::from(command.get_program());
+        match process::run(command, input, self.limits).map_err(Error::io("run", &program))? {
+            Finished { ending: Ending::Interrupted, .. } => Err(Error::Interrupted),
+            finished => Ok(finished),
+        }
+    }
+
+    /// The ruling on a model, and the referee's reasons.
+    fn verify(&self, file: &Path, delta: f64, model: &str) -> Result<(Ruling, Vec<String>), Error> {
+        let mut command = Command::new(&self.efsolve);
+        command.arg("verify").arg(file).args(["-", &format!("--delta={delta}")]);
+        command.arg(format!("--timeout={}", self.limits.time.as_secs_f64()));
+        let report = self.execute(command, model)?.stdout;
+        let mut lines = report.lines();
+        Ok(match lines.next() {
+            Some(verify::HOLDS_EXACTLY) => (Ruling::Exact, Vec::new()),
+            Some(line) if line.starts_with(verify::HOLDS_WITHIN) => (Ruling::WithinDelta, Vec::new()),
+            Some(verify::FAILS) => {
+                (Ruling::Fails, ["its model fails"].into_iter().chain(lines).map(reply::note).collect())
+            }
+            line => (
+                Ruling::Undecided,
+                line.filter(|line| line.starts_with("(error")).map(reply::note).into_iter().collect(),
+            ),
+        })
+    }
+}
+
+/// A `sat` that follows an error stands only if the referee confirms its model.
+fn settle(reply: Reply, ruling: Option<(Ruling, Vec<String>)>) -> Run {
+    let (mut run, (ruling, notes)) = (reply.run, ruling.unzip());
+    run.ruling = ruling;
+    run.notes.extend(notes.into_iter().flatten());
+    match reply.complaint {
+        Some(complaint) if !matches!(ruling, Some(Ruling::Exact | Ruling::WithinDelta)) => Run {
+            shortfall: Some(Shortfall::Error),
+            notes: vec![complaint],
+            seconds: run.seconds,
+            ..Run::default()
+        },
+        _ => run,
+    }
+}
