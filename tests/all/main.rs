@@ -1,7 +1,9 @@
 //! The integration tests, as one program so that they are linked once.
 
+mod batch;
 mod clients;
 mod command;
+mod display;
 mod encodings;
 mod errors;
 mod flags;
@@ -10,6 +12,7 @@ mod json;
 mod language;
 mod library;
 mod limits;
+mod manual;
 mod oversized;
 mod replies;
 mod verify;
