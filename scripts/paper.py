@@ -10,7 +10,6 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -74,36 +73,35 @@ class Solver:
     command: Path
     timeout: float
 
-    def call(self, script: str, flags: list[str]) -> tuple[float, list[str]]:
+    def call(self, script: str, flags: list[str]) -> tuple[float, subprocess.CompletedProcess[str]]:
+        arguments = [str(self.command), "--in", "--json", "--timeout", str(self.timeout), *flags]
         start = time.perf_counter()
-        arguments = [str(self.command), "--in", "--timeout", str(self.timeout), *flags]
         done = subprocess.run(arguments, input=script, capture_output=True, text=True, check=True)
-        return time.perf_counter() - start, done.stdout.splitlines()
+        return time.perf_counter() - start, done
 
     def run(self, script: str, flags: list[str], terms: list[str]) -> Run:
-        queries = "".join(f"(get-value ({term}))" for term in terms)
-        seconds, (answer, *replies) = self.call(script + queries, ["--json", *flags])
-        result = json.loads(answer)
+        seconds, done = self.call(f"{script} (get-value ({' '.join(terms)}))", flags)
+        result = json.loads(done.stdout)
         if result["answer"] != "delta-sat":
-            return Run(seconds, [], result.get("reason") or result["answer"])
+            return Run(seconds, [], result["reason"] or result["answer"])
         if seconds < SHORT_SECONDS:
-            seconds = min(seconds, *(self.call(script, flags)[0] for _ in range(REPEATS - 1)))
-        return Run(seconds, [value(reply, term) for reply, term in zip(replies, terms, strict=True)])
+            seconds = min(self.call(script, flags)[0] for _ in range(REPEATS))
+        # Under --json the other replies go to standard error.
+        return Run(seconds, [value(term, done.stderr) for term in terms])
 
 
-def value(reply: str, term: str) -> float:
-    """The number in a `get-value` reply, or the lower end of its interval."""
-    number = r"(\(- )?(?:\(/ (\(- )?([\d.]+)\)? ([\d.]+)\)|(-?\d[\d.]*(?:e[-+]?\d+)?))"
-    found = re.search(number, reply.partition(term)[2])
+def value(term: str, reply: str) -> float:
+    """A term's value in a `get-value` reply: a fraction, or an interval so narrow that one end will do."""
+    fraction = r"(?:\(/ )?(\(- )?(\d+)\)?(?: (\d+))?"
+    found = re.search(rf"\({re.escape(term)} (?:\(interval \(closed )?{fraction}", reply)
     if not found:
         sys.exit(f"cannot read the value of {term} in {reply!r}")
-    minus, inner_minus, numerator, denominator, decimal = found.groups()
-    magnitude = Fraction(decimal) if decimal else Fraction(numerator) / Fraction(denominator)
-    return float(-magnitude if minus or inner_minus else magnitude)
+    minus, numerator, denominator = found.groups()
+    return (-1 if minus else 1) * int(numerator) / int(denominator or 1)
 
 
 def read(problem: str) -> str:
-    return next((ROOT / "smt2").rglob(f"{problem}.smt2")).read_text()
+    return (ROOT / "smt2" / f"{problem}.smt2").read_text()
 
 
 def table(headings: list[str], rows: list[list[str]], text_columns: int = 1) -> str:
