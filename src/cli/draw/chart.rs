@@ -93,7 +93,9 @@ impl Canvas {
             lines += &format!("M{x:.1} {bottom}v5");
             self.text([x, bottom + 18.0], &small("middle"), &label);
         }
+        let mut widest = 0;
         for (value, label) in axes[1].ticks() {
+            widest = widest.max(label.chars().count());
             let y = bottom - side * axes[1].fraction(value);
             lines += &format!("M{left} {y:.1}h-5");
             self.text([left - 8.0, y + 4.0], &small("end"), &label);
@@ -101,7 +103,11 @@ impl Canvas {
         self.add(format_args!(r#"<path d="{lines}" fill="none" stroke="{FAINT_INK}"/>"#));
         self.text([left + side / 2.0, bottom + 38.0], r#"text-anchor="middle""#, &axes[0].label);
         let upright = r#"text-anchor="middle" transform="rotate(-90)""#;
-        self.text([-(top + side / 2.0), left - 56.0], upright, &axes[1].label);
+        self.text(
+            [-(top + side / 2.0), left - (20.0 + CHARACTER * widest as f64).min(62.0)],
+            upright,
+            &axes[1].label,
+        );
         Chart { canvas: self, corner, side, axes, labelled: Vec::new() }
     }
 

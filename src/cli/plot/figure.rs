@@ -85,19 +85,15 @@ impl Figure<'_> {
         let Picture { window, pruned, refuted } = self.picture;
         let axis = |index: usize| Axis::linear(&self.names[index], window[index].lo, window[index].hi);
         let vertical = if window.len() > 1 { axis(1) } else { self.order_axis() };
-        canvas.caption([LEFT, TOP - 12.0], "Unknowns");
+        let describe = |values: &[f64]| equations(self.names.iter().zip(values));
+        let found = self.witness.map_or(String::new(), |values| format!(": witness at {}", describe(values)));
+        canvas.caption([LEFT, TOP - 12.0], &format!("Unknowns{found}"));
         let mut chart = canvas.chart([LEFT, TOP], SIDE, [axis(0), vertical]);
         let corners = pruned.iter().map(|sides| {
             let (bottom, top) = sides.get(1).map_or((f64::MIN, f64::MAX), |side| (side.lo, side.hi));
             [[sides[0].lo, bottom], [sides[0].hi, top]]
         });
         chart.rectangles(corners, PRUNED.colour, PRUNED_EDGE);
-        let describe = |values: &[f64]| equations(self.names.iter().zip(values));
-        let witness = self.witness.map(|values| (position(values, refuted.len() + 1), describe(values)));
-        // The witness's label claims its place first, and its mark goes on top.
-        if let Some((at, values)) = &witness {
-            chart.label(*at, WITNESS.colour, values);
-        }
         for (number, Refuted { candidate, counterexample }) in self.sample() {
             let at = position(candidate, number);
             let cause = equations(counterexample.iter().map(|(name, value)| (name, value)));
@@ -106,8 +102,8 @@ impl Figure<'_> {
                 chart.label(at, CANDIDATE.colour, &number.to_string());
             }
         }
-        if let Some((at, values)) = &witness {
-            chart.mark(*at, WITNESS, values);
+        if let Some(values) = self.witness {
+            chart.mark(position(values, refuted.len() + 1), WITNESS, &describe(values));
         }
     }
 
