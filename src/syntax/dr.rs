@@ -3,7 +3,7 @@
 //! Expressions are parsed by Dijkstra's shunting yard, so nesting costs no call frames.
 
 use super::command::{Change, Sense, Written};
-use super::error::{Fault, Mistake};
+use super::error::{Fault, MAX_DEPTH, Mistake};
 use super::lexer::{Kind, Lexer, Token};
 use super::reader::Format;
 use super::scope::{Domain, Range, Scope};
@@ -141,6 +141,9 @@ impl<'a> Parser<'a, '_> {
     fn operand(&mut self) -> Result<(), Fault> {
         loop {
             let token = self.lexer.next()?;
+            if self.pending.len() >= MAX_DEPTH {
+                return Err(Mistake::TOO_DEEP.at(token.span()));
+            }
             let base = self.operands.len();
             let prefix = |level| Pending::Operator { token, name: token.text, level, arity: 1 };
             let pending = match (token.kind, token.text) {

@@ -7,6 +7,9 @@ use thiserror::Error;
 
 use crate::term::{Sort, SortError};
 
+/// How deep a term may nest. Depth costs no call frames, but it does cost memory.
+pub const MAX_DEPTH: usize = 2_000_000;
+
 /// One variant for each thing that a user can get wrong.
 #[derive(Clone, Debug, Error, PartialEq)]
 pub enum Mistake {
@@ -55,6 +58,8 @@ pub enum Mistake {
 }
 
 impl Mistake {
+    pub const TOO_DEEP: Self = Self::Limit { what: "the depth of nesting", limit: MAX_DEPTH };
+
     /// `name` is none of the `known` names of its `kind`.
     pub fn unknown<'a>(kind: &'static str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         if let Some(feature) = foreign_feature(name) {

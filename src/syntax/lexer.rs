@@ -75,9 +75,12 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self) -> Result<Token<'a>, Fault> {
         let comment = if self.format == Format::Dr { '#' } else { ';' };
-        let mut rest = self.source[self.offset..].trim_start_matches(is_blank);
-        while rest.starts_with(comment) {
-            rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start_matches(is_blank);
+        let mut rest = self.source[self.offset..].trim_ascii_start();
+        while rest.starts_with(|c: char| c == comment || (!c.is_ascii_graphic() && is_blank(c))) {
+            rest = match rest.strip_prefix(comment) {
+                Some(text) => text.split_once('\n').map_or("", |(_, after)| after),
+                None => rest.trim_start_matches(is_blank),
+            };
         }
         let start = self.source.len() - rest.len();
         let Some(first) = rest.chars().next() else {
@@ -182,6 +185,7 @@ fn is_dash(c: char) -> bool {
     matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{fe63}' | '\u{ff0d}')
 }
 
+#[inline]
 fn is_in_word(c: char) -> bool {
     if c.is_ascii() {
         c.is_ascii_graphic() && !matches!(c, '(' | ')' | '[' | ']' | ',' | ';' | '"' | '|')

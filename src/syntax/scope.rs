@@ -10,6 +10,9 @@ use crate::term::{Mark, Op, Operator, Rational, Sort, SortError, Term, Terms, Va
 /// The distinct terms that may be held at once.
 const MAX_TERMS: usize = 10_000_000;
 
+/// A literal of six characters can stand for kilobytes.
+const MAX_CONSTANT_BYTES: usize = 100_000_000;
+
 /// The new terms that one call of a defined function may make. Sixty definitions, each of which calls
 /// the one before twice, would otherwise fill any memory.
 const MAX_EXPANSION: usize = 1_000_000;
@@ -253,10 +256,21 @@ impl Scope {
             let what = "the number of terms that this call expands to";
             return Err(Mistake::Limit { what, limit: MAX_EXPANSION });
         }
+        self.check_size()?;
+        applied.map_err(|error| Mistake::Application(name.into(), error))
+    }
+
+    fn check_size(&self) -> Result<(), Mistake> {
         if self.terms.size() > MAX_TERMS {
             return Err(Mistake::Limit { what: "the number of terms", limit: MAX_TERMS });
         }
-        applied.map_err(|error| Mistake::Application(name.into(), error))
+        if self.terms.constant_bits() / 8 > MAX_CONSTANT_BYTES {
+            return Err(Mistake::Limit {
+                what: "the size in bytes of all constants",
+                limit: MAX_CONSTANT_BYTES,
+            });
+        }
+        Ok(())
     }
 
     pub(super) fn symbol(&self, name: &str) -> Option<&Symbol> {
@@ -279,7 +293,7 @@ impl Scope {
     /// The number that a word spells, or `None` if the word may be a name.
     pub(super) fn literal(&mut self, word: &str) -> Result<Option<Term>, Mistake> {
         match number::read(word)? {
-            Some((value, sort)) => Ok(Some(self.terms.number(value, sort))),
+            Some((value, sort)) => self.check_size().map(|()| Some(self.terms.number(value, sort))),
             None if word.starts_with(|c: char| c.is_ascii_digit()) => Err(Mistake::Malformed(word.into())),
             None => Ok(None),
         }

@@ -1,9 +1,11 @@
 //! SMT-LIB terms, parsed on an explicit stack so that nesting costs no call frames.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::command::is_command;
-use super::error::{Fault, Mistake};
+use super::error::{Fault, MAX_DEPTH, Mistake};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::scope::{Callee, Symbol};
@@ -44,9 +46,9 @@ struct Binder {
 struct Stack<'a> {
     /// Each frame, with the offset of its opening parenthesis.
     frames: Vec<(Frame<'a>, usize)>,
-    operands: SmallVec<[Term; 16]>,
+    operands: Vec<Term>,
     /// Where each operand is written.
-    spans: SmallVec<[(usize, usize); 16]>,
+    spans: Vec<Range<usize>>,
     /// A `let` binds in parallel, so its names wait here until all of its values are read.
     pending: Vec<(Token<'a>, Term)>,
 }
@@ -58,6 +60,9 @@ impl<'a> Parser<'a, '_> {
             let token = self.lexer.next()?;
             let (mut term, mut start) = match (token.kind, stack.frames.last()) {
                 (Kind::Open, _) => {
+                    if stack.frames.len() == MAX_DEPTH {
+                        return Err(Mistake::TOO_DEEP.at(token.span()));
+                    }
                     let frame = self.begin(&stack)?;
                     stack.frames.push((frame, token.start));
                     continue;
@@ -173,6 +178,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Gives a frame the subterm that it awaits, which was written from `start` to here.
+    #[inline]
     fn resume(
         &mut self,
         frame: Frame<'a>,
@@ -184,7 +190,7 @@ impl<'a> Parser<'a, '_> {
         Ok(match frame {
             Frame::Call { .. } => {
                 stack.operands.push(term);
-                stack.spans.push((start, end));
+                stack.spans.push(start..end);
                 Progress::Awaiting(frame)
             }
             Frame::Binding { name, base } => {
@@ -260,7 +266,7 @@ impl<'a> Parser<'a, '_> {
         head: Token<'a>,
         callee: Callee,
         arguments: &[Term],
-        spans: &[(usize, usize)],
+        spans: &[Range<usize>],
     ) -> Result<Term, Fault> {
         let key =
             matches!(callee, Callee::Defined(_)).then(|| (head.name(), SmallVec::from_slice(arguments)));
@@ -269,7 +275,7 @@ impl<'a> Parser<'a, '_> {
         }
         let term = self.scope.call(head.name(), callee, arguments).map_err(|mistake| match mistake {
             Mistake::Application(_, SortError::Mismatch { argument, .. }) => {
-                mistake.at(spans[argument].0..spans[argument].1)
+                mistake.at(spans[argument].clone())
             }
             _ => mistake.at(head.span()),
         })?;

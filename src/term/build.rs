@@ -173,7 +173,7 @@ impl Terms {
             return Err(SortError::TooMany { most, found });
         }
         let is_bool = |argument: usize| self.sort(arguments[argument]) == Sort::Bool;
-        for argument in 0..found {
+        for (argument, &term) in arguments.iter().enumerate() {
             let wants_bool = match operator {
                 Operator::Plain(Op::Not | Op::And | Op::Or | Op::Iff) | Operator::Implies | Operator::Xor => {
                     true
@@ -182,14 +182,8 @@ impl Terms {
                 Operator::Plain(Op::Eq) | Operator::Distinct => is_bool(0),
                 _ => false,
             };
-            if is_bool(argument) != wants_bool {
-                let expected = if wants_bool { "a Bool" } else { "a number" };
-                return Err(SortError::Mismatch {
-                    argument,
-                    expected,
-                    found: self.sort(arguments[argument]),
-                });
-            }
+            let (wanted, found) = (if wants_bool { Sort::Bool } else { Sort::Real }, self.sort(term));
+            wanted.admit(found).map_err(|expected| SortError::Mismatch { argument, expected, found })?;
         }
         Ok(())
     }

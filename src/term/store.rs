@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::{Rational, post_order};
+use super::{Rational, post_order, rational};
 use crate::interval::Function;
 
 /// The type of a term.
@@ -81,6 +81,7 @@ pub enum Node {
 pub struct Mark {
     terms: usize,
     variables: usize,
+    constant_bits: usize,
 }
 
 /// Equal terms share one node, and a node's children come before it.
@@ -90,6 +91,7 @@ pub struct Terms {
     /// For each node, its sort and whether it is discrete.
     facts: Vec<(Sort, bool)>,
     variables: Vec<(Box<str>, Sort)>,
+    constant_bits: usize,
 }
 
 impl Var {
@@ -171,7 +173,7 @@ impl Terms {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { terms: self.nodes.len(), variables: self.variables.len() }
+        Mark { terms: self.nodes.len(), variables: self.variables.len(), constant_bits: self.constant_bits }
     }
 
     /// Forgets every term and variable made since `mark`.
@@ -179,6 +181,7 @@ impl Terms {
         self.nodes.truncate(mark.terms);
         self.facts.truncate(mark.terms);
         self.variables.truncate(mark.variables);
+        self.constant_bits = mark.constant_bits;
     }
 
     /// The number of distinct terms.
@@ -186,11 +189,17 @@ impl Terms {
         self.nodes.len()
     }
 
+    /// The storage that all the constants take.
+    pub fn constant_bits(&self) -> usize {
+        self.constant_bits
+    }
+
     pub(super) fn intern(&mut self, node: Node) -> Term {
         let (index, is_new) = self.nodes.insert_full(node);
         if is_new {
             let facts = self.facts_of(&self.nodes[index]);
             self.facts.push(facts);
+            self.constant_bits += self.as_number(Term(index as u32)).map_or(0, rational::bits);
         }
         Term(index as u32)
     }

@@ -21,6 +21,11 @@ pub const CASES: &[Case] = &[
         reply: "expected a function",
     },
     Case { name: "200,000 parentheses in .dr", script: infix_parentheses, reply: SAT },
+    Case {
+        name: "3,000,000 open sums",
+        script: || ask(&"(+".repeat(3_000_000)),
+        reply: "nesting is past the limit",
+    },
     Case { name: "60 doubling lets", script: doubling_lets, reply: SAT },
     Case { name: "60 doubling definitions", script: || definitions("(+ (F u) (F u))"), reply: SAT },
     Case {
