@@ -3,10 +3,11 @@
 //! Expressions are parsed by Dijkstra's shunting yard, so nesting costs no call frames.
 
 use super::command::{Change, Sense, Written};
+use super::domain::{Domain, Range};
 use super::error::{Fault, MAX_DEPTH, Mistake};
 use super::lexer::{Kind, Lexer, Token};
 use super::reader::Format;
-use super::scope::{Domain, Range, Scope};
+use super::scope::Scope;
 use crate::term::{Sort, Term};
 
 /// How tightly an operator binds, from the loosest on.

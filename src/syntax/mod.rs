@@ -5,8 +5,10 @@
 
 mod command;
 mod decode;
+mod domain;
 mod dr;
 mod error;
+mod function;
 mod lexer;
 mod model;
 mod number;

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::domain::{Domain, Range};
 use super::error::{Fault, Mistake};
 use super::lexer::{Kind, Lexer, Token};
 use super::reader::Format;
-use super::scope::{Domain, Range, Scope};
+use super::scope::{Scope, Symbol};
 use crate::term::{Sort, Term};
 
 pub struct Parser<'a, 's> {
@@ -53,6 +54,25 @@ impl<'a, 's> Parser<'a, 's> {
         let token =
             self.lexer.expect_that(|token| matches!(token.kind, Kind::Open | Kind::Close), "`(` or `)`")?;
         Ok(token.kind == Kind::Open)
+    }
+
+    /// Reads attributes up to the closing parenthesis. Only `:named` has a meaning here.
+    pub fn attributes(&mut self, term: Term) -> Result<(), Fault> {
+        while !self.lexer.accept(Kind::Close)? {
+            if self.lexer.expect_that(Token::is_keyword, "an attribute or `)`")?.text != ":named" {
+                self.attribute_value()?;
+                continue;
+            }
+            let name = self.symbol()?;
+            // Under a binder the name could carry a bound variable out of its scope.
+            if self.binders == 0 {
+                self.scope
+                    .define(name.name(), Symbol::Label(term))
+                    .map_err(|mistake| mistake.at(name.span()))?;
+                self.label = Some((name.name(), term));
+            }
+        }
+        Ok(())
     }
 
     /// Passes over the value of an attribute, if there is one, and returns it as written.

@@ -3,9 +3,11 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::domain::{BUILT_IN_SORTS, Domain, Range};
 use super::error::Mistake;
+use super::function::{Callee, Function, divisible};
 use super::number;
-use crate::term::{Mark, Op, Operator, Rational, Sort, SortError, Term, Terms, Var};
+use crate::term::{Mark, Op, Operator, Rational, Sort, Term, Terms, Var};
 
 /// The distinct terms that may be held at once.
 const MAX_TERMS: usize = 10_000_000;
@@ -20,43 +22,6 @@ const MAX_EXPANSION: usize = 1_000_000;
 /// Words of the grammar, which no declaration may take.
 const GRAMMAR: &[&str] = &["true", "false", "let", "forall", "exists", "!", "_", "as"];
 
-const BUILT_IN_SORTS: &[(&str, Domain)] = &[
-    ("Real", Domain::Whole(Sort::Real)),
-    ("Int", Domain::Whole(Sort::Int)),
-    ("Bool", Domain::Whole(Sort::Bool)),
-    ("Binary", Domain::Binary),
-];
-
-/// What the name of a sort stands for.
-#[derive(Clone, Copy, Debug)]
-pub enum Domain {
-    Whole(Sort),
-    /// dReal's integers 0 and 1.
-    Binary,
-}
-
-impl Domain {
-    pub fn sort(self) -> Sort {
-        match self {
-            Self::Whole(sort) => sort,
-            Self::Binary => Sort::Int,
-        }
-    }
-}
-
-/// The values that a variable may take: a domain, and a lower and an upper bound.
-#[derive(Clone, Copy, Debug)]
-pub struct Range {
-    pub domain: Domain,
-    pub ends: [Option<Term>; 2],
-}
-
-impl From<Sort> for Range {
-    fn from(sort: Sort) -> Self {
-        Self { domain: Domain::Whole(sort), ends: [None, None] }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub enum Symbol {
     Constant {
@@ -70,42 +35,6 @@ pub enum Symbol {
     Function(usize),
     /// Given by `:named`.
     Label(Term),
-}
-
-#[derive(Clone, Debug)]
-struct Function {
-    parameters: Vec<Var>,
-    body: Term,
-}
-
-impl Function {
-    fn expand(&self, terms: &mut Terms, arguments: &[Term]) -> Result<Term, SortError> {
-        let (arity, found) = (self.parameters.len(), arguments.len());
-        if found < arity {
-            return Err(SortError::TooFew { least: arity, found });
-        }
-        if found > arity {
-            return Err(SortError::TooMany { most: arity, found });
-        }
-        let pairs: Vec<(Var, Term)> =
-            self.parameters.iter().copied().zip(arguments.iter().copied()).collect();
-        for (argument, &(parameter, term)) in pairs.iter().enumerate() {
-            let found = terms.sort(term);
-            terms.var_sort(parameter).admit(found).map_err(|expected| SortError::Mismatch {
-                argument,
-                expected,
-                found,
-            })?;
-        }
-        Ok(terms.substitute(self.body, &pairs))
-    }
-}
-
-/// What can be applied to arguments.
-#[derive(Clone, Copy, Debug)]
-pub enum Callee {
-    BuiltIn(Operator),
-    Defined(usize),
 }
 
 /// The size of a scope at some moment, to go back to.
@@ -250,6 +179,7 @@ impl Scope {
         let before = self.terms.size();
         let applied = match callee {
             Callee::BuiltIn(operator) => self.terms.apply(operator, arguments),
+            Callee::Divisible(divisor) => divisible(&mut self.terms, arguments, divisor),
             Callee::Defined(index) => self.functions[index].expand(&mut self.terms, arguments),
         };
         if matches!(callee, Callee::Defined(_)) && self.terms.size() - before > MAX_EXPANSION {

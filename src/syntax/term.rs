@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::command::is_command;
 use super::error::{Fault, MAX_DEPTH, Mistake};
+use super::function::Callee;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::scope::{Callee, Symbol};
 use crate::term::{Op, Quantifier, Sort, SortError, Term, Var};
 
 /// A construct whose closing parenthesis is still to come.
@@ -28,6 +28,8 @@ enum Frame<'a> {
     Let(usize),
     Quantified(Box<Binder>),
     Annotated,
+    /// `(as term sort)`.
+    Qualified,
 }
 
 enum Progress<'a> {
@@ -131,12 +133,9 @@ impl<'a> Parser<'a, '_> {
             "forall" => self.binder(Quantifier::Forall),
             "exists" => self.binder(Quantifier::Exists),
             "!" => Ok(Frame::Annotated),
-            "as" => Err(Mistake::Unsupported("qualified identifiers").at(head.span())),
-            "_" => Err(self.indexed()?),
-            "(" if self.lexer.peek()?.text == "_" => {
-                self.lexer.next()?;
-                Err(self.indexed()?)
-            }
+            "as" => Ok(Frame::Qualified),
+            "_" => Err(unknown_indexed(self.symbol()?)),
+            "(" if self.lexer.peek()?.text == "_" => self.indexed(stack.operands.len()),
             _ if head.is_symbol() => {
                 Ok(Frame::Call { head, callee: self.callee(head)?, base: stack.operands.len() })
             }
@@ -144,10 +143,18 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Why the identifier after a `_` is refused.
-    fn indexed(&mut self) -> Result<Fault, Fault> {
-        let name = self.symbol()?;
-        Ok(Mistake::unknown("indexed identifier", name.name(), []).at(name.span()))
+    /// Reads an indexed function from its `_` on.
+    fn indexed(&mut self, base: usize) -> Result<Frame<'a>, Fault> {
+        self.lexer.next()?;
+        let head = self.symbol()?;
+        if head.text != "divisible" {
+            return Err(unknown_indexed(head));
+        }
+        let is_positive = |token: &Token| token.text.starts_with(|c| matches!(c, '1'..='9'));
+        let index = self.lexer.expect_that(is_positive, "a positive numeral")?;
+        let callee = Callee::Divisible(self.atom(index)?);
+        self.close()?;
+        Ok(Frame::Call { head, callee, base })
     }
 
     fn callee(&self, head: Token) -> Result<Callee, Fault> {
@@ -215,6 +222,11 @@ impl<'a> Parser<'a, '_> {
                 self.close()?;
                 Progress::Complete(self.quantify(&binder, term))
             }
+            Frame::Qualified => {
+                let sort = self.domain()?.sort();
+                self.close()?;
+                Progress::Complete(self.scope.fit(term, sort).map_err(|mistake| mistake.at(start..end))?)
+            }
             Frame::Annotated => {
                 self.attributes(term)?;
                 Progress::Complete(term)
@@ -242,25 +254,6 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Reads attributes up to the closing parenthesis. Only `:named` has a meaning here.
-    fn attributes(&mut self, term: Term) -> Result<(), Fault> {
-        while !self.lexer.accept(Kind::Close)? {
-            if self.lexer.expect_that(Token::is_keyword, "an attribute or `)`")?.text != ":named" {
-                self.attribute_value()?;
-                continue;
-            }
-            let name = self.symbol()?;
-            // Under a binder the name could carry a bound variable out of its scope.
-            if self.binders == 0 {
-                self.scope
-                    .define(name.name(), Symbol::Label(term))
-                    .map_err(|mistake| mistake.at(name.span()))?;
-                self.label = Some((name.name(), term));
-            }
-        }
-        Ok(())
-    }
-
     fn call(
         &mut self,
         head: Token<'a>,
@@ -282,4 +275,8 @@ impl<'a> Parser<'a, '_> {
         self.calls.extend(key.map(|key| (key, term)));
         Ok(term)
     }
+}
+
+fn unknown_indexed(name: Token) -> Fault {
+    Mistake::unknown("indexed identifier", name.name(), []).at(name.span())
 }
