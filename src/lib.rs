@@ -19,10 +19,14 @@
 mod check;
 #[doc(hidden)]
 pub mod cli;
+mod contract;
 mod interval;
+mod local;
+mod normal;
 mod search;
 mod solver;
 mod syntax;
+mod tape;
 mod term;
 
 pub use search::{Reason, Statistics};

@@ -10,20 +10,23 @@ pub enum Binary {
     Pow,
     /// C's `atan2(a, b)`, which is 0 at the origin.
     Atan2,
-    /// `a`, unless `b` is zero: then any number at all. It is SMT-LIB's division by zero.
-    UnlessZero,
+    /// Zero where `b` is zero, even if `a` has no value there. Elsewhere `a`.
+    Gate,
+    /// Where `b` is zero, some number that depends on `a` alone: SMT-LIB's `a / 0`. Elsewhere zero.
+    AnyIfZero,
 }
 
 impl Binary {
     /// The value in plain floating point, for heuristics.
     pub fn value(self, a: f64, b: f64) -> f64 {
         match self {
-            _ if a.is_nan() && self != Self::UnlessZero => a,
+            Self::AnyIfZero => 0.0,
+            Self::Gate if b == 0.0 => 0.0,
+            _ if a.is_nan() => a,
             Self::Max => larger(a, b),
             Self::Pow => if a < 0.0 && b.fract() != 0.0 { 0.0 } else { a }.powf(b),
             Self::Atan2 => (a + 0.0).atan2(b + 0.0),
-            Self::UnlessZero if b == 0.0 => 0.0,
-            Self::UnlessZero => a,
+            Self::Gate => a,
         }
     }
 
@@ -31,7 +34,9 @@ impl Binary {
     pub fn slopes(self, a: f64, b: f64, y: f64) -> (f64, f64) {
         match self {
             Self::Max if a < b => (0.0, 1.0),
-            Self::Max | Self::UnlessZero => (1.0, 0.0),
+            Self::Max => (1.0, 0.0),
+            Self::Gate => (f64::from(b != 0.0), 0.0),
+            Self::AnyIfZero => (0.0, 0.0),
             Self::Pow if a > 0.0 => (b * y / a, y * a.ln()),
             Self::Pow if a < 0.0 => (b * y / a, 0.0),
             Self::Pow => (b * 1e-9_f64.powf(b - 1.0), 0.0),
@@ -48,9 +53,18 @@ impl Binary {
             Self::Max => Interval::new(larger(a.lo, b.lo), larger(a.hi, b.hi)),
             Self::Pow => pow(a, b),
             Self::Atan2 => atan2(a, b),
-            Self::UnlessZero if b.contains(0.0) => Interval::ENTIRE,
-            Self::UnlessZero => a,
+            Self::Gate if b == Interval::ZERO => b,
+            Self::Gate if b.contains(0.0) => a.hull(Interval::ZERO),
+            Self::Gate => a,
+            Self::AnyIfZero if b.contains(0.0) => Interval::ENTIRE,
+            Self::AnyIfZero => Interval::ZERO,
         }
+    }
+
+    /// As [`enclose`](Self::enclose), for arguments that may be empty.
+    pub fn enclose_partial(self, a: Interval, b: Interval) -> Interval {
+        let is_defined = !b.is_empty() && (!a.is_empty() || self == Self::Gate);
+        if is_defined { self.enclose(a, b) } else { Interval::EMPTY }
     }
 
     /// The parts of `a` and `b` where the value may lie in `y`, a non-empty part of their enclosure.
@@ -73,8 +87,8 @@ impl Binary {
                 }
                 (a.intersect(radius * sine), b.intersect(radius * cosine))
             }
-            Self::UnlessZero if b.contains(0.0) => (a, b),
-            Self::UnlessZero => (a.intersect(y), b),
+            Self::Gate if !b.contains(0.0) || !y.contains(0.0) => (a.intersect(y), b),
+            Self::Gate | Self::AnyIfZero => (a, b),
         }
     }
 
@@ -90,8 +104,9 @@ impl Binary {
                 let squared = a.powi(2) + b.powi(2);
                 (b / squared, -a / squared)
             }
-            Self::UnlessZero if !b.contains(0.0) => (Interval::ONE, Interval::ZERO),
-            Self::Pow | Self::Atan2 | Self::UnlessZero => (Interval::ENTIRE, Interval::ENTIRE),
+            Self::Gate if !b.contains(0.0) => (Interval::ONE, Interval::ZERO),
+            Self::AnyIfZero if !b.contains(0.0) => (Interval::ZERO, Interval::ZERO),
+            Self::Pow | Self::Atan2 | Self::Gate | Self::AnyIfZero => (Interval::ENTIRE, Interval::ENTIRE),
         }
     }
 }

@@ -7,12 +7,16 @@
 mod arithmetic;
 mod binary;
 mod function;
+mod lanes;
 mod round;
+mod series;
 #[cfg(all(test, inari))]
 mod tests;
 
-pub use binary::Binary;
+pub use binary::{Binary, meets_branch_cut};
 pub use function::Function;
+pub use lanes::Lanes;
+pub use series::{Curve, MAX_DEGREE};
 
 /// A closed set of reals between two doubles. It is empty when `lo > hi`, and never holds a NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -183,7 +183,8 @@ fn binary_reference(binary: Binary, a: f64, b: f64) -> Reference {
         Binary::Pow => exactly(a.abs()).pow(exactly(b)),
         Binary::Atan2 if a == 0.0 && b == 0.0 => exactly(0.0),
         Binary::Atan2 => exactly(a).atan2(exactly(b)),
-        Binary::UnlessZero => exactly(if b == 0.0 { -12345.0 } else { a }),
+        Binary::Gate => exactly(if b == 0.0 { 0.0 } else { a }),
+        Binary::AnyIfZero => exactly(if b == 0.0 { -12345.0 } else { 0.0 }),
     }
 }
 
@@ -204,7 +205,7 @@ fn functions_agree_with_inari() {
 
 #[test]
 fn binary_functions_agree_with_inari() {
-    for binary in [Binary::Max, Binary::Pow, Binary::Atan2, Binary::UnlessZero] {
+    for binary in [Binary::Max, Binary::Pow, Binary::Atan2, Binary::Gate, Binary::AnyIfZero] {
         Operator {
             name: format!("{binary:?}"),
             reference: &|a, b| binary_reference(binary, a, b),

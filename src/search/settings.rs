@@ -1,6 +1,7 @@
 //! What a search is told: tolerances, threads, and which techniques it may use.
 
-use crate::term::Var;
+use crate::local::Stopping;
+use crate::term::{Assignment, Var};
 
 /// A part of the default search that can be switched off, to measure what it buys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,21 +40,6 @@ impl Technique {
     ];
 }
 
-/// When NLopt stops. The defaults are the paper's, less its cap on time, which would not repeat.
-#[derive(Clone, Copy, Debug)]
-pub struct Stopping {
-    pub ftol_rel: f64,
-    pub ftol_abs: f64,
-    pub max_evaluations: u32,
-    pub max_seconds: Option<f64>,
-}
-
-impl Default for Stopping {
-    fn default() -> Self {
-        Self { ftol_rel: 1e-6, ftol_abs: 1e-6, max_evaluations: 100, max_seconds: None }
-    }
-}
-
 /// The caller ensures that `0 < inner_delta < epsilon < delta`.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -78,11 +64,12 @@ pub struct Settings {
     /// The one or two unknowns to draw a picture over, or none.
     pub axes: Vec<Var>,
     /// A known solution. A debug build panics at the step that discards it.
-    pub watched: Option<crate::term::Assignment>,
+    pub watched: Option<Assignment>,
 }
 
 impl Settings {
+    /// Whether a technique is on. The published procedure has none of them.
     pub fn uses(&self, technique: Technique) -> bool {
-        !self.disabled.contains(&technique)
+        !self.paper && !self.disabled.contains(&technique)
     }
 }

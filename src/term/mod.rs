@@ -4,6 +4,7 @@
 //! constants. It is what δ refers to, and all that the referee sees.
 
 mod build;
+pub mod expr;
 mod grade;
 mod operator;
 pub mod rational;

@@ -1,0 +1,209 @@
+//! Pruning by Taylor models: each row alone, then sums of rows in which more cancels.
+//!
+//! Any sum of rows with multipliers of the right signs is implied by them. So the multipliers may
+//! come from floating point, and only the sum is bounded with care (Neumaier and Shcherbina, 2004).
+
+mod multipliers;
+
+use std::sync::Arc;
+
+use super::{Cell, Contractor};
+use crate::interval::Interval;
+use crate::normal::Relation;
+use crate::tape::{Models, Plan, Polynomial, System};
+
+/// The number of boxes that are modelled at once.
+pub const LANES: usize = 8;
+
+/// Which parts of the relaxation run.
+#[derive(Clone, Copy, Debug)]
+pub struct Strength {
+    pub combine_by_lp: bool,
+    pub combine_equations: bool,
+}
+
+/// Rows with a multiplier for each.
+type Combination = Vec<(usize, f64)>;
+
+#[derive(Debug)]
+pub struct Relaxation {
+    plan: Arc<Plan>,
+    strength: Strength,
+    models: Models<LANES>,
+    polynomial: Polynomial,
+    /// What is left of the current cell, in the models' coordinates.
+    unit: Vec<Interval>,
+    multipliers: multipliers::Multipliers,
+    scores: Vec<f64>,
+    slack: f64,
+    work: u64,
+}
+
+impl Relaxation {
+    pub fn new(plan: Arc<Plan>, strength: Strength, slack: f64) -> Self {
+        let (models, polynomial, multipliers) = Default::default();
+        Self {
+            plan,
+            strength,
+            models,
+            polynomial,
+            unit: Vec::new(),
+            multipliers,
+            scores: Vec::new(),
+            slack,
+            work: 0,
+        }
+    }
+
+    /// False if the cell holds no solution.
+    fn prune(&mut self, system: &System, cell: &mut Cell, lane: usize) -> bool {
+        if !cell.learn(system, |slot| self.models.range(&self.plan, slot, lane)) {
+            return cell.truth == Some(true);
+        }
+        self.unit.clear();
+        self.unit.resize(cell.region.len(), Interval::UNIT);
+        let is_usable = |&row: &usize| {
+            let row = &system.rows[row];
+            row.relation != Relation::Ne && self.models.error(&self.plan, row.slot, lane).is_finite()
+        };
+        let rows: smallvec::SmallVec<[usize; 16]> =
+            cell.agenda.required.iter().copied().filter(is_usable).collect();
+        for &row in &rows {
+            if !self.narrow(system, &[(row, 1.0)], system.rows[row].relation == Relation::Eq, lane) {
+                return false;
+            }
+        }
+        if self.strength.combine_equations {
+            for combination in self.multipliers.isolating(system, &self.plan, &self.models, &rows, lane) {
+                if !self.narrow(system, &combination, true, lane) {
+                    return false;
+                }
+            }
+        }
+        cell.lean.resize(cell.region.len(), 0.0);
+        let mut critical = None;
+        if self.strength.combine_by_lp && rows.len() > 1 {
+            critical = self.multipliers.critical(system, &self.plan, &self.models, &rows, &self.unit, lane);
+        }
+        if critical.as_ref().is_some_and(|combination| !self.narrow(system, combination, false, lane)) {
+            return false;
+        }
+        self.advise(system, cell, critical, lane);
+        for (slot, (range, unit)) in cell.region.iter_mut().zip(&self.unit).enumerate() {
+            if *unit != Interval::UNIT && range.is_bounded() {
+                let (centre, radius) = Models::<LANES>::scaling(*range);
+                let left = range.intersect(Interval::point(centre) + Interval::point(radius) * *unit);
+                *range = if system.tape.is_integer(slot) { left.integers() } else { left };
+            }
+        }
+        !cell.region.iter().any(|range| range.is_empty())
+    }
+
+    /// Narrows `unit` to where a sum of rows is at most zero, or is zero.
+    fn narrow(
+        &mut self,
+        system: &System,
+        combination: &[(usize, f64)],
+        is_equation: bool,
+        lane: usize,
+    ) -> bool {
+        (if is_equation { &[1.0, -1.0][..] } else { &[1.0] }).iter().all(|sign| {
+            self.polynomial.clear(&self.plan.monomials);
+            for &(row, multiplier) in combination {
+                let slot = system.rows[row].slot;
+                self.models.add_to(&mut self.polynomial, sign * multiplier, &self.plan, slot, lane);
+                self.work += 60 + 8 * self.models.terms(&self.plan, slot, lane).len() as u64;
+            }
+            self.polynomial.narrow(&self.plan.monomials, &mut self.unit)
+        })
+    }
+
+    /// Says where to split: on the variables that carry most of what is not linear in the rows.
+    fn advise(&mut self, system: &System, cell: &mut Cell, critical: Option<Combination>, lane: usize) {
+        let (plan, models) = (&*self.plan, &self.models);
+        let score = system.score(|slot| models.at_centre(plan, slot, lane), self.slack, &mut self.scores);
+        cell.promise = Some(score).filter(|score| *score < f64::INFINITY);
+        // The last entry is the share of the errors, which no variable is known to cause.
+        let dimension = cell.region.len();
+        cell.influence.resize(dimension + 1, 0.0);
+        let weight = |monomial: u32| match plan.monomials.degree(monomial) {
+            0 => 0.0,
+            1 => knob(0, 0.25),
+            degree => (degree as f64).powf(knob(1, 1.0)),
+        };
+        let share = |row: usize, multiplier: Option<f64>, cell: &mut Cell| {
+            let slot = system.rows[row].slot;
+            let error = models.error(plan, slot, lane) * knob(2, 1.0);
+            let total =
+                models.terms(plan, slot, lane).map(|(monomial, c)| c.abs() * weight(monomial)).sum::<f64>()
+                    + error;
+            if !total.is_finite() {
+                cell.influence[dimension] += 1.0;
+                return;
+            }
+            let scale = multiplier.map_or(1.0 / (total + 1e-300), f64::abs);
+            let centre = models.at_centre(plan, slot, lane);
+            let sign = multiplier.unwrap_or(if system.rows[row].relation == Relation::Eq || centre > 0.0 {
+                centre
+            } else {
+                1e-3 * total
+            });
+            cell.influence[dimension] += error * scale;
+            for (monomial, coefficient) in models.terms(plan, slot, lane).skip(1) {
+                let factors = plan.monomials.factors(monomial);
+                let each = coefficient.abs() * scale * weight(monomial) / factors.len() as f64;
+                factors.iter().for_each(|&i| cell.influence[i as usize] += each);
+                if let [i] = *factors {
+                    cell.lean[i as usize] -=
+                        sign * coefficient * if multiplier.is_some() { 1.0 } else { scale * scale };
+                }
+            }
+        };
+        let open = std::mem::take(&mut cell.agenda.open);
+        match critical {
+            Some(combination)
+                if knob(3, 1.0) > 0.0
+                    && open.len() == cell.agenda.required.len()
+                    && self.multipliers.is_tight() =>
+            {
+                combination.into_iter().for_each(|(row, multiplier)| share(row, Some(multiplier), cell));
+            }
+            _ => open.iter().for_each(|&row| share(row, None, cell)),
+        }
+        self.work += open
+            .iter()
+            .map(|&row| 20 + 8 * models.terms(plan, system.rows[row].slot, lane).len() as u64)
+            .sum::<u64>();
+        cell.agenda.open = open;
+    }
+}
+
+impl Contractor for Relaxation {
+    fn name(&self) -> &'static str {
+        "relaxation"
+    }
+
+    fn contract(&mut self, system: &System, cells: &mut [Cell]) -> u64 {
+        let regions: smallvec::SmallVec<[&[Interval]; LANES]> =
+            cells.iter().filter(|cell| cell.is_open()).map(|cell| &cell.region[..]).collect();
+        if regions.is_empty() {
+            return 0;
+        }
+        self.models.evaluate(&self.plan, &regions);
+        drop(regions);
+        for (lane, cell) in cells.iter_mut().filter(|cell| cell.is_open()).enumerate() {
+            if !self.prune(system, cell, lane) {
+                cell.truth = Some(false);
+            }
+        }
+        self.plan.cost() + std::mem::take(&mut self.work) + self.multipliers.take_work()
+    }
+}
+
+pub fn knob(i: usize, default: f64) -> f64 {
+    static K: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
+    K.get_or_init(|| {
+        (0..40).map(|i| std::env::var(format!("K{i}")).ok().and_then(|v| v.parse().ok())).collect()
+    })[i]
+        .unwrap_or(default)
+}

@@ -1,0 +1,61 @@
+//! The best point for linear rows, which is how the unknowns of most templates enter.
+
+use super::{CLEARANCE, Descent, Task};
+use crate::interval::Interval;
+use crate::normal::{Relation, Role};
+
+impl Descent {
+    /// Moves `point` to where the least margin is largest: measured `by_distance` to each row's
+    /// boundary (the Chebyshev centre, whose cuts remove most), or in the rows' own units.
+    /// A `lenient` search lets every weak row give way, to get within δ where none gets to zero.
+    pub(super) fn solve_linear(&mut self, task: &Task, point: &mut [f64], by_distance: bool, lenient: bool) {
+        self.evaluate(task, point);
+        // The columns are steps from the point, in units of each range.
+        let size = |slot: usize| task.region[slot].width().min(10.0 * (1.0 + point[slot].abs()));
+        let units: Vec<f64> = task.free.iter().map(|&slot| size(slot)).collect();
+        let reach = task.each_row().map(|row| self.values[row.slot].abs()).fold(1.0, f64::max);
+        let least_t = if task.system.has_goal() {
+            -1e3 * reach
+        } else if by_distance {
+            -0.25
+        } else {
+            0.0
+        };
+        let columns = task.free.iter().zip(&units).map(|(&slot, unit)| {
+            let range = task.region[slot];
+            (Interval::new((range.lo - point[slot]) / unit, (range.hi - point[slot]) / unit), 0.0)
+        });
+        self.lp.reset(columns, least_t);
+        let mut gradient = Vec::new();
+        for (&signed, row) in task.rows.iter().zip(task.each_row()) {
+            gradient.clear();
+            let value =
+                self.linearise(task, signed, |column, slope| gradient.push((column, slope * units[column])));
+            let norm = gradient.iter().map(|(_, slope)| slope * slope).sum::<f64>().sqrt();
+            let gives_way = match row.relation {
+                _ if lenient => matches!(row.role, Role::Weak | Role::Goal),
+                Relation::Eq => false,
+                _ => task.system.is_soft(row),
+            };
+            let weight = if !gives_way {
+                0.0
+            } else if by_distance {
+                norm
+            } else {
+                1.0
+            };
+            let clearance =
+                if gives_way || row.relation == Relation::Eq { 0.0 } else { CLEARANCE * norm.min(1.0) };
+            self.lp.add_row(value + clearance, gradient.iter().copied(), weight);
+            if row.relation == Relation::Eq {
+                self.lp.add_row(-value, gradient.iter().map(|&(column, slope)| (column, -slope)), weight);
+            }
+        }
+        if self.lp.solve().is_some() {
+            for ((&slot, step), unit) in task.free.iter().zip(self.lp.point()).zip(&units) {
+                point[slot] = task.region[slot].nearest(point[slot] + step * unit);
+            }
+        }
+        self.work += std::mem::take(&mut self.lp.work);
+    }
+}

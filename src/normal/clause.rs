@@ -1,0 +1,130 @@
+//! Taking each `forall` out of a formula, and making it as small as it can be.
+
+use super::{Atom, Connective, Definitions, Formula, Formulas, Logic, Relation, Role};
+use crate::term::expr::Shape;
+use crate::term::{Sort, Var};
+
+/// How often a body is searched for equations that define a bound variable.
+const MAX_ROUNDS: usize = 16;
+/// The most clauses that one `forall` is split into.
+const MAX_CLAUSES: usize = 256;
+
+/// A quantifier-free `body` that holds for all values of `variables`. Their bounds are premises in it.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// In order.
+    pub variables: Vec<Var>,
+    pub body: Formula,
+}
+
+/// The quantifier-free part of `root`, and its clauses.
+///
+/// A `forall` that is not asserted outright is replaced by a Boolean selector, which implies it.
+pub fn extract(formulas: &mut Formulas, root: Formula) -> (Formula, Vec<Clause>) {
+    let (mut ground, mut selecting, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
+    let reachable = formulas.reachable([root]);
+    let is_quantified = reachable.iter().any(|&formula| matches!(formulas.logic(formula), Logic::Forall(..)));
+    for conjunct in formulas.parts(Connective::And, root) {
+        match formulas.logic(conjunct).clone() {
+            Logic::Forall(variables, body) => split(formulas, &variables, body, &mut clauses),
+            Logic::Join(..) if is_quantified => {
+                let rebuilt = formulas.rebuild(conjunct, false, |formulas, leaf| {
+                    let Logic::Forall(variables, body) = formulas.logic(leaf).clone() else { return leaf };
+                    let selector = formulas.exprs.new_var(Sort::Bool, None);
+                    let is_off = formulas.literal(selector, false);
+                    let body = formulas.or([is_off, body]);
+                    split(formulas, &variables, body, &mut clauses);
+                    formulas.literal(selector, true)
+                });
+                ground.push(rebuilt);
+                selecting.extend((rebuilt != conjunct).then_some(rebuilt));
+            }
+            _ => ground.push(harden_bound(formulas, conjunct, |_| true)),
+        }
+    }
+    // The referee takes every `forall` on trust, selected or not, so these are proved as a clause is.
+    if !selecting.is_empty() {
+        clauses.push(Clause { variables: Vec::new(), body: formulas.and(selecting) });
+    }
+    // A body with no bound variable left is still a clause, for the same reason.
+    ground.extend(clauses.iter().filter(|clause| clause.variables.is_empty()).map(|clause| clause.body));
+    (formulas.and(ground), clauses)
+}
+
+/// Miniscoping: `forall` distributes over the conjunction that a body's last disjunct may be.
+fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mut Vec<Clause>) {
+    let is_bound = |var: Var| variables.binary_search(&var).is_ok();
+    let mut pending = vec![body];
+    let mut count = 1;
+    while let Some(body) = pending.pop() {
+        let mut disjuncts = formulas.parts(Connective::Or, body);
+        for disjunct in &mut disjuncts {
+            *disjunct = harden_bound(formulas, *disjunct, is_bound);
+        }
+        let mut conjunctions = (0..disjuncts.len()).filter(|&i| formulas.as_atom(disjuncts[i]).is_none());
+        if let (Some(index), None) = (conjunctions.next(), conjunctions.next()) {
+            let conjuncts = formulas.parts(Connective::And, disjuncts[index]);
+            if count + conjuncts.len() <= MAX_CLAUSES {
+                count += conjuncts.len();
+                for &conjunct in conjuncts.iter().rev() {
+                    disjuncts[index] = conjunct;
+                    pending.push(formulas.or(disjuncts.iter().copied()));
+                }
+                continue;
+            }
+        }
+        let body = formulas.or(disjuncts);
+        let body = substitute_premises(formulas, body, is_bound);
+        if body != Formula::TRUE {
+            let variables = formulas.variables([body]).into_iter().filter(|&var| is_bound(var)).collect();
+            clauses.push(Clause { variables, body });
+        }
+    }
+}
+
+/// A constant bound on one chosen variable is never weakened.
+fn harden_bound(formulas: &mut Formulas, formula: Formula, is_chosen: impl Fn(Var) -> bool) -> Formula {
+    match formulas.as_atom(formula) {
+        Some(atom)
+            if atom.role == Role::Weak
+                && formulas.as_bound(atom).is_some_and(|bound| is_chosen(bound.var)) =>
+        {
+            formulas.atom(Atom { role: Role::Exact, ..atom })
+        }
+        _ => formula,
+    }
+}
+
+/// Where a premise is an equation for a bound variable, only that value of it matters.
+fn substitute_premises(
+    formulas: &mut Formulas,
+    mut body: Formula,
+    is_bound: impl Fn(Var) -> bool,
+) -> Formula {
+    for _ in 0..MAX_ROUNDS {
+        let disjuncts = formulas.only_atoms(&formulas.parts(Connective::Or, body));
+        let is_useful =
+            |atom: &Atom| atom.role != Role::Pole && matches!(atom.relation, Relation::Ne | Relation::Lt);
+        let premises: Vec<Atom> =
+            disjuncts.into_iter().filter(is_useful).map(|atom| formulas.complement(atom)).collect();
+        let bounded: Vec<Var> =
+            premises.iter().filter_map(|&atom| Some(formulas.as_bound(atom)?.var)).collect();
+        let rank = |var| is_bound(var).then(|| u8::from(!bounded.contains(&var)));
+        let definitions = Definitions::find(formulas, &premises, rank);
+        if definitions.list.is_empty() {
+            break;
+        }
+        // At a pole of a definition the premise has no value, and the clause on its domain decides.
+        let mut divisors = Vec::new();
+        for expr in formulas.exprs.reachable(definitions.list.iter().map(|&(_, value)| value)) {
+            if let Shape::Product(factors) = formulas.exprs.shape(expr) {
+                divisors.extend(factors.iter().filter(|&&(_, n)| n < 0).map(|&(factor, _)| factor));
+            }
+        }
+        let poles: Vec<Formula> =
+            divisors.iter().map(|&e| formulas.compare(e, Relation::Eq, Role::Pole)).collect();
+        let excused = formulas.or(poles.into_iter().chain([body]));
+        body = formulas.substitute(excused, &mut definitions.substitution());
+    }
+    body
+}

@@ -1,0 +1,206 @@
+//! Hash-consed formulas in negation normal form, over atoms that compare an expression with zero.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{Atom, Role};
+use crate::term::expr::{Expr, Exprs, Substitution};
+use crate::term::{Terms, Var, post_order};
+
+/// A longer conjunction or disjunction stays whole inside another, so that nesting costs linear time.
+const MAX_FLATTENED: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Formula(u32);
+
+impl Formula {
+    pub const TRUE: Self = Self(0);
+    pub const FALSE: Self = Self(1);
+
+    pub fn constant(value: bool) -> Self {
+        if value { Self::TRUE } else { Self::FALSE }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Connective {
+    And,
+    Or,
+}
+
+impl Connective {
+    pub fn dual(self) -> Self {
+        if self == Self::And { Self::Or } else { Self::And }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Logic {
+    Atom(Atom),
+    Join(Connective, Box<[Formula]>),
+    /// It occurs only until the normaliser has made clauses of it.
+    Forall(Box<[Var]>, Formula),
+}
+
+#[derive(Debug)]
+pub struct Formulas {
+    pub exprs: Exprs,
+    nodes: IndexSet<Logic, FxBuildHasher>,
+}
+
+impl Formulas {
+    pub fn new(terms: &Terms) -> Self {
+        let constants =
+            [Connective::And, Connective::Or].map(|connective| Logic::Join(connective, Box::default()));
+        Self { exprs: Exprs::new(terms), nodes: constants.into_iter().collect() }
+    }
+
+    pub fn logic(&self, formula: Formula) -> &Logic {
+        &self.nodes[formula.0 as usize]
+    }
+
+    pub fn as_atom(&self, formula: Formula) -> Option<Atom> {
+        match self.logic(formula) {
+            Logic::Atom(atom) => Some(*atom),
+            _ => None,
+        }
+    }
+
+    pub fn children(&self, formula: Formula) -> &[Formula] {
+        match self.logic(formula) {
+            Logic::Atom(_) => &[],
+            Logic::Join(_, parts) => parts,
+            Logic::Forall(_, body) => std::slice::from_ref(body),
+        }
+    }
+
+    /// Every subformula of `roots`, once, and after its children.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
+        post_order(roots, |formula, found| found.extend(self.children(formula)))
+    }
+
+    pub fn atoms(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Atom> {
+        self.reachable(roots).into_iter().filter_map(|formula| self.as_atom(formula)).collect()
+    }
+
+    /// The variables that occur in `roots`, in order.
+    pub fn variables(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Var> {
+        self.exprs.variables(self.atoms(roots).into_iter().map(|atom| atom.expr))
+    }
+
+    /// The conjuncts or the disjuncts of `root`, through any nesting.
+    pub fn parts(&self, connective: Connective, root: Formula) -> Vec<Formula> {
+        let is_nested = |formula| matches!(self.logic(formula), Logic::Join(own, _) if *own == connective);
+        let mut parts = post_order([root], |formula, found| {
+            if is_nested(formula) {
+                found.extend(self.children(formula));
+            }
+        });
+        parts.retain(|&formula| !is_nested(formula));
+        parts
+    }
+
+    pub fn and(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        self.join(Connective::And, parts)
+    }
+
+    pub fn or(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        self.join(Connective::Or, parts)
+    }
+
+    pub fn join(&mut self, connective: Connective, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        let absorbing = Formula::constant(connective == Connective::Or);
+        let mut flat = Vec::new();
+        for part in parts {
+            match self.logic(part) {
+                _ if part == absorbing => return absorbing,
+                Logic::Join(own, inner) if *own == connective && inner.len() <= MAX_FLATTENED => {
+                    flat.extend(inner)
+                }
+                _ => flat.push(part),
+            }
+        }
+        flat.sort_unstable();
+        flat.dedup();
+        if let [only] = flat[..] { only } else { self.intern(Logic::Join(connective, flat.into())) }
+    }
+
+    /// The formula of an atom that has been built before.
+    pub fn keep(&mut self, atom: Atom) -> Formula {
+        self.intern(Logic::Atom(atom))
+    }
+
+    pub(super) fn intern(&mut self, logic: Logic) -> Formula {
+        Formula(self.nodes.insert_full(logic).0 as u32)
+    }
+
+    /// Rebuilds `root` from the leaves up. `replace` sees each atom and each rebuilt quantifier.
+    pub(super) fn rebuild(
+        &mut self,
+        root: Formula,
+        dualise: bool,
+        mut replace: impl FnMut(&mut Self, Formula) -> Formula,
+    ) -> Formula {
+        let mut images: FxHashMap<Formula, Formula> = FxHashMap::default();
+        for formula in self.reachable([root]) {
+            let image = match self.logic(formula) {
+                Logic::Atom(_) => replace(self, formula),
+                Logic::Join(connective, parts) => {
+                    let parts: Vec<Formula> = parts.iter().map(|part| images[part]).collect();
+                    self.join(if dualise { connective.dual() } else { *connective }, parts)
+                }
+                Logic::Forall(variables, body) => {
+                    let rebuilt = self.intern(Logic::Forall(variables.clone(), images[body]));
+                    replace(self, rebuilt)
+                }
+            };
+            images.insert(formula, image);
+        }
+        images[&root]
+    }
+
+    /// Replaces each atom of `root`.
+    pub fn map(&mut self, root: Formula, mut replace: impl FnMut(&mut Self, Atom) -> Formula) -> Formula {
+        self.rebuild(root, false, |formulas, leaf| {
+            formulas.as_atom(leaf).map_or(leaf, |atom| replace(formulas, atom))
+        })
+    }
+
+    /// The negation of a quantifier-free `root`, given that of each atom.
+    pub fn negate(&mut self, root: Formula, mut negate: impl FnMut(&mut Self, Atom) -> Formula) -> Formula {
+        self.rebuild(root, true, |formulas, leaf| {
+            formulas.as_atom(leaf).map_or(leaf, |atom| negate(formulas, atom))
+        })
+    }
+
+    pub fn substitute(&mut self, root: Formula, substitution: &mut Substitution) -> Formula {
+        if substitution.is_empty() {
+            return root;
+        }
+        self.map(root, |formulas, atom| match substitution.apply(&mut formulas.exprs, atom.expr) {
+            expr if expr == atom.expr => formulas.keep(atom),
+            expr => formulas.atom(Atom { expr, ..atom }),
+        })
+    }
+
+    /// `root` with no atom open to weakening.
+    pub(super) fn harden(&mut self, root: Formula) -> Formula {
+        self.map(root, |formulas, atom| formulas.atom(Atom { role: Role::Exact, ..atom }))
+    }
+
+    /// The subexpressions of `root` in which one of `variables` occurs.
+    pub fn dependents(&self, root: Formula, is_chosen: impl Fn(Var) -> bool) -> FxHashSet<Expr> {
+        let mut dependents = FxHashSet::default();
+        let mut children = Vec::new();
+        for expr in self.exprs.reachable(self.atoms([root]).into_iter().map(|atom| atom.expr)) {
+            children.clear();
+            self.exprs.children(expr, &mut children);
+            if self.exprs.as_var(expr).is_some_and(&is_chosen)
+                || children.iter().any(|e| dependents.contains(e))
+            {
+                dependents.insert(expr);
+            }
+        }
+        dependents
+    }
+}

@@ -1,0 +1,48 @@
+//! From terms as written to CNF∀: a quantifier-free formula, and clauses under one `forall` each.
+//!
+//! The result has the solutions of the input, and a point that satisfies its δ-weakening satisfies
+//! that of the input. Domains become atoms of their own, and an `ite` over numbers becomes cases.
+
+mod atom;
+mod clause;
+mod definition;
+mod formula;
+mod numeric;
+mod translate;
+
+pub use atom::{Atom, Relation, Role};
+pub use clause::Clause;
+pub use definition::Definitions;
+pub use formula::{Connective, Formula, Formulas, Logic};
+
+use crate::term::expr::Expr;
+use crate::term::{Term, Terms};
+
+#[derive(Debug)]
+pub struct Normal {
+    pub ground: Formula,
+    pub clauses: Vec<Clause>,
+    pub objectives: Vec<Expr>,
+    /// Whether a quantifier was dropped for its alternation. Then only `unsat` carries over.
+    pub is_relaxed: bool,
+}
+
+/// The normal form, unless `should_stop` comes true first. With `exact`, division is total.
+pub fn normalise(
+    terms: &Terms,
+    assertions: &[Term],
+    objectives: &[Term],
+    exact: bool,
+    should_stop: &dyn Fn() -> bool,
+) -> Option<(Formulas, Normal)> {
+    let mut translator = translate::Translator::new(terms, exact);
+    translator.translate(assertions, objectives, should_stop)?;
+    let mut conjuncts: Vec<Formula> = assertions.iter().map(|&term| translator.formula(term, true)).collect();
+    let (objectives, domains): (Vec<Expr>, Vec<Formula>) =
+        objectives.iter().map(|&term| translator.single_case(term)).unzip();
+    conjuncts.extend(domains);
+    let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
+    let root = formulas.and(conjuncts);
+    let (ground, clauses) = clause::extract(&mut formulas, root);
+    Some((formulas, Normal { ground, clauses, objectives, is_relaxed }))
+}

@@ -1,0 +1,115 @@
+//! Instances of a clause. Whatever terms its variables are given, the result is implied by it.
+
+use crate::interval::{Binary, Function};
+use crate::normal::{Clause, Connective, Formula, Formulas, Logic, Relation, Role};
+use crate::term::expr::{Expr, Exprs, Shape, Substitution, Value};
+use crate::term::{Assignment, Rational, Sort, Var};
+
+/// Each of `variables` replaced by its value at `point`.
+pub fn fixing(exprs: &mut Exprs, variables: &[Var], point: &Assignment) -> Substitution {
+    variables.iter().map(|var| (*var, exprs.constant(point.get(var).cloned().unwrap_or_default()))).collect()
+}
+
+/// The body at one point.
+pub fn numeric(formulas: &mut Formulas, clause: &Clause, counterexample: &Assignment) -> Formula {
+    let mut substitution = fixing(&mut formulas.exprs, &clause.variables, counterexample);
+    formulas.substitute(clause.body, &mut substitution)
+}
+
+/// Whether `formula` surely fails at `point`, even with its weak atoms weakened by `tolerance`.
+pub fn fails(formulas: &Formulas, formula: Formula, point: &Assignment, tolerance: f64) -> bool {
+    let order = formulas.reachable([formula]);
+    let exprs: Vec<Expr> = formulas.only_atoms(&order).iter().map(|atom| atom.expr).collect();
+    let mut values = formulas.exprs.evaluate(&exprs, point).into_iter();
+    let mut failed = rustc_hash::FxHashSet::default();
+    for formula in order {
+        let has_failed = match formulas.logic(formula) {
+            Logic::Atom(atom) => {
+                let value = values.next().expect("each atom has a value");
+                let range = value.enclosure();
+                match (value, atom.relation) {
+                    (_, Relation::Ne) if atom.role == Role::Weak && tolerance > 0.0 => false,
+                    (_, relation) if atom.role == Role::Weak && tolerance > 0.0 => {
+                        range.lo > tolerance || (relation == Relation::Eq && range.hi < -tolerance)
+                    }
+                    (Value::Exact(value), relation) => !relation.holds_at(&value),
+                    (_, relation) => relation.decide(range) == Some(false),
+                }
+            }
+            Logic::Join(Connective::And, parts) => parts.iter().any(|part| failed.contains(part)),
+            Logic::Join(Connective::Or, parts) => parts.iter().all(|part| failed.contains(part)),
+            Logic::Forall(..) => unreachable!("an instance has no quantifier"),
+        };
+        failed.extend(has_failed.then_some(formula));
+    }
+    failed.contains(&formula)
+}
+
+/// The body at terms in the free variables, chosen so that the counterexample moves with them.
+///
+/// A point refutes little when the bound variables can run off to infinity, or a premise follows
+/// the unknowns. So a variable that enters linearly is put between the nearest roots of its atoms
+/// on either side, as in Ferrante and Rackoff's elimination. `point` has both kinds of variable.
+pub fn symbolic(formulas: &mut Formulas, clause: &Clause, point: &Assignment) -> Option<Formula> {
+    let (mut body, mut point, mut has_moved) = (clause.body, point.clone(), false);
+    for &var in clause.variables.iter().rev() {
+        let term = between_roots(formulas, body, var, &point);
+        has_moved |= term.is_some_and(|term| !formulas.exprs.is_closed(term));
+        let term =
+            term.unwrap_or_else(|| formulas.exprs.constant(point.get(&var).cloned().unwrap_or_default()));
+        point.remove(&var);
+        body = formulas.substitute(body, &mut Substitution::from_iter([(var, term)]));
+    }
+    has_moved.then_some(body)
+}
+
+fn between_roots(formulas: &mut Formulas, body: Formula, var: Var, point: &Assignment) -> Option<Expr> {
+    let mut roots = Vec::new();
+    for atom in formulas.atoms([body]) {
+        let exprs = &mut formulas.exprs;
+        let (slope, rest) = exprs.linear_in(atom.expr, var)?;
+        if slope != Expr::ZERO {
+            // A slope that varies is frozen at its present value: the root is right at this point.
+            let slope = exprs.evaluate(&[slope], point)[0].approximate();
+            roots.extend((!slope.is_zero()).then(|| exprs.scale(rest, Rational::NEG_ONE / slope)));
+        }
+    }
+    let exprs = &mut formulas.exprs;
+    let here = point.get(&var).cloned().unwrap_or_default();
+    let values = exprs.evaluate(&roots, point);
+    let valued = || values.iter().map(Value::approximate).zip(roots.iter().copied());
+    let below = valued().filter(|(value, _)| *value <= here).max();
+    let above = valued().filter(|(value, _)| *value >= here).min();
+    let is_integer = exprs.sort(var) != Sort::Real;
+    let term = match (below, above) {
+        _ if exprs.sort(var) == Sort::Bool => return None,
+        (Some((low, a)), Some((high, b))) if low < high && !is_integer => {
+            let share = (&here - &low) / (high - low);
+            let share = if exprs.is_closed(a) || exprs.is_closed(b) {
+                share
+            } else {
+                Rational::ONE / Rational::from(2)
+            };
+            exprs.sum([(a, Rational::ONE - &share), (b, share)])
+        }
+        (Some((value, root)), _) | (None, Some((value, root))) => {
+            let root = if is_integer { exprs.unary(Function::Floor, root) } else { root };
+            exprs.offset(root, here - if is_integer { value.floor().into() } else { value })
+        }
+        (None, None) => return None,
+    };
+    is_total(exprs, term).then_some(term)
+}
+
+/// Whether `root` is a real number at every point, as a value for a variable must be.
+fn is_total(exprs: &Exprs, root: Expr) -> bool {
+    exprs.reachable([root]).into_iter().all(|expr| match exprs.shape(expr) {
+        _ if exprs.is_closed(expr) => exprs.range(expr).is_bounded(),
+        Shape::Product(factors) => {
+            factors.iter().all(|&(factor, n)| n > 0 || !exprs.range(factor).contains(0.0))
+        }
+        Shape::Unary(function, _) => !matches!(function, Function::Log | Function::Tan),
+        Shape::Binary(function, ..) => matches!(function, Binary::Max | Binary::Atan2),
+        _ => true,
+    })
+}

@@ -1,0 +1,85 @@
+//! The counterexample queries of a clause: its body negated, as written or strengthened by ε.
+
+use rustc_hash::FxHashSet;
+
+use crate::interval::{Binary, Function};
+use crate::normal::{Atom, Clause, Connective, Formula, Formulas, Relation, Role};
+use crate::term::expr::{Expr, Shape};
+use crate::term::{Rational, Sort};
+
+/// Holds where the body fails: by more than `epsilon` in each weak atom, if that is given.
+///
+/// The atoms with a free variable are goals, so that a local search deepens the counterexample
+/// while it stays within the premises.
+pub fn query(formulas: &mut Formulas, clause: &Clause, epsilon: Option<&Rational>) -> Formula {
+    let goals = goals(formulas, clause);
+    formulas.negate(clause.body, |formulas, atom| negate(formulas, atom, goals.contains(&atom.expr), epsilon))
+}
+
+/// The premises on the bound variables alone, strengthened by `epsilon` if that is given.
+pub fn premises(formulas: &mut Formulas, clause: &Clause, epsilon: Option<&Rational>) -> Formula {
+    let goals = goals(formulas, clause);
+    let mut disjuncts = formulas.parts(Connective::Or, clause.body);
+    disjuncts.retain(|&disjunct| formulas.atoms([disjunct]).iter().all(|atom| !goals.contains(&atom.expr)));
+    let unmet = formulas.or(disjuncts);
+    formulas.negate(unmet, |formulas, atom| negate(formulas, atom, false, epsilon))
+}
+
+fn goals(formulas: &Formulas, clause: &Clause) -> FxHashSet<Expr> {
+    let dependents = formulas.dependents(clause.body, |var| clause.variables.binary_search(&var).is_err());
+    let atoms = formulas.atoms([clause.body]);
+    let has_free = atoms.iter().any(|atom| atom.role == Role::Weak && dependents.contains(&atom.expr));
+    let is_goal = |atom: &&Atom| dependents.contains(&atom.expr) || (!has_free && atom.role == Role::Weak);
+    atoms.iter().filter(is_goal).map(|atom| atom.expr).collect()
+}
+
+fn negate(formulas: &mut Formulas, atom: Atom, is_goal: bool, epsilon: Option<&Rational>) -> Formula {
+    let complement = formulas.complement(atom);
+    if atom.role != Role::Weak {
+        return formulas.atom(complement);
+    }
+    let role = if is_goal {
+        Role::Goal
+    } else if epsilon.is_some() {
+        Role::Weak
+    } else {
+        Role::Exact
+    };
+    let mut beyond = |sign: Rational| {
+        let gap = formulas.exprs.sum([(atom.expr, -sign), (Expr::ONE, epsilon.cloned().unwrap_or_default())]);
+        formulas.compare(gap, Relation::Lt, role)
+    };
+    match (atom.relation, epsilon) {
+        (Relation::Eq, _) => {
+            let sides = [beyond(Rational::ONE), beyond(Rational::NEG_ONE)];
+            formulas.or(sides)
+        }
+        (Relation::Ne, Some(_)) => Formula::FALSE,
+        (_, Some(_)) => beyond(Rational::ONE),
+        (_, None) => formulas.atom(Atom { role, ..complement }),
+    }
+}
+
+/// `query` without the zeros of divisors that are isolated, which are no counterexamples.
+///
+/// A divisor that is analytic in real variables, and not a constant, is zero on no open set.
+pub fn without_poles(formulas: &mut Formulas, query: Formula) -> Formula {
+    formulas.map(query, |formulas, atom| {
+        let exprs = &formulas.exprs;
+        let may_be_flat = |expr: Expr| match exprs.shape(expr) {
+            Shape::Var(var) => exprs.sort(*var) != Sort::Real,
+            Shape::Unary(function, _) => matches!(function, Function::Abs | Function::Floor),
+            Shape::Binary(function, ..) => !matches!(function, Binary::Pow | Binary::Atan2),
+            _ => false,
+        };
+        let is_isolated = atom.role == Role::Pole
+            && atom.relation == Relation::Eq
+            && !exprs.is_closed(atom.expr)
+            && !exprs.reachable([atom.expr]).into_iter().any(may_be_flat)
+            && {
+                let expanded = formulas.exprs.expand(atom.expr);
+                !formulas.exprs.is_closed(expanded)
+            };
+        if is_isolated { Formula::FALSE } else { formulas.keep(atom) }
+    })
+}

@@ -1,0 +1,220 @@
+//! The solver for quantifier-free formulas, which serves the outer search and the sub-solver alike.
+//!
+//! It is pulled: [`Ground::run`] works until it has a candidate or its budget is spent, and goes on
+//! from there when it is called again. Branch-and-prune makes it complete, and local search finds
+//! most candidates long before that would. The caller proves or rejects each candidate.
+
+mod presolve;
+mod range;
+mod scout;
+
+pub use self::presolve::{Presolved, declared_ranges};
+use self::scout::Scout;
+use super::context::Context;
+use super::tree::{Probe, Tree};
+use super::{Reason, Technique};
+use crate::contract::{Propagation, knob};
+use crate::interval::Interval;
+use crate::normal::{Formula, Formulas};
+use crate::tape::{Enclosures, System, Tape};
+use crate::term::expr::Expr;
+use crate::term::{Assignment, Var, rational};
+
+/// A point that seems to satisfy the formula, to within the slack.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub point: Assignment,
+    /// The least margin by which it meets the weak atoms.
+    pub room: f64,
+    /// Whether it seems to need no slack.
+    pub is_clean: bool,
+}
+
+#[derive(Debug)]
+pub enum Step {
+    Candidate(Candidate),
+    /// The formula has no solution.
+    Refuted,
+    /// The budget is spent, or the search was stopped.
+    Paused,
+    /// Nothing is left to try, and yet it is not refuted.
+    Exhausted(Reason),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Brief {
+    /// By how much a candidate may miss a weak atom.
+    pub slack: f64,
+    /// Whether no formula is added later.
+    pub is_closed: bool,
+    /// Whether every variable must stay, even one that an equation defines.
+    pub keeps_variables: bool,
+}
+
+pub struct Ground {
+    pub presolved: Presolved,
+    pub system: System,
+    tree: Tree,
+    scout: Scout,
+    /// Whether the system has changed since the scout's last opening.
+    is_fresh: bool,
+    hint: Option<Probe>,
+}
+
+impl Ground {
+    /// A solver for `formula`, over `variables`, which are in order. None if it plainly has no solution.
+    pub fn new(cx: &mut Context, formula: Formula, variables: Vec<Var>, brief: Brief) -> Option<Self> {
+        let eliminate = !brief.keeps_variables && cx.settings.uses(Technique::Substitution);
+        let presolved = Presolved::new(&mut cx.formulas, formula, variables, eliminate);
+        cx.spend(2_000);
+        let presolved = presolved?;
+        let mut system = System::new(&cx.formulas, presolved.variables.clone());
+        presolved.constraints.iter().for_each(|&constraint| system.add(&cx.formulas, constraint));
+        let whole: Vec<Interval> = presolved.ranges.iter().map(|range| range.outer).collect();
+        let cell = Propagation::default().pruned(&system, &whole);
+        cx.spend(
+            4 * system.tape.cost() + 200 * system.tape.size() as u64 + 500 * presolved.bounds.len() as u64,
+        );
+        if cell.truth == Some(false) {
+            return None;
+        }
+        let scout = Scout::new(inner_region(&presolved, &cell.region), brief.slack);
+        Some(Self {
+            presolved,
+            system,
+            tree: Tree::new(cell.region, brief.is_closed),
+            scout,
+            is_fresh: true,
+            hint: None,
+        })
+    }
+
+    /// Conjoins `formula`, and returns it in terms of the variables that are left.
+    pub fn add(&mut self, cx: &mut Context, formula: Formula) -> Formula {
+        let formula = cx.formulas.substitute(formula, &mut self.presolved.substitution);
+        let size = self.system.tape.size();
+        self.system.add(&cx.formulas, formula);
+        cx.spend(1_000 + 200 * (self.system.tape.size() - size) as u64);
+        (self.is_fresh, self.hint) = (true, None);
+        formula
+    }
+
+    /// Suggests a point to start a local search from.
+    pub fn seed(&mut self, point: &Assignment) {
+        let value = |var: &Var| point.get(var).map_or(0.0, rational::to_f64).clamp(-f64::MAX, f64::MAX);
+        self.scout.seeds.push(self.presolved.variables.iter().map(value).collect());
+        self.is_fresh = true;
+    }
+
+    /// Names a known solution, which a debug build checks that no contractor loses.
+    pub fn watch(&mut self, solution: &Assignment) {
+        let values = self.presolved.variables.iter().map(|var| solution.get(var).map(rational::enclose));
+        self.tree.watched = values.collect();
+    }
+
+    pub fn set_slack(&mut self, slack: f64) {
+        self.scout.slack = slack;
+    }
+
+    /// Searches again, with each variable in the range that `narrow` makes of its own.
+    pub fn restart(&mut self, narrow: impl Fn(Var, Interval) -> Interval) {
+        let ranges = self.presolved.variables.iter().zip(&self.presolved.ranges);
+        let region: Vec<Interval> = ranges.map(|(&var, range)| narrow(var, range.outer)).collect();
+        self.scout.region = inner_region(&self.presolved, &region);
+        self.tree.restart(&region);
+    }
+
+    /// Works until there is something to report, or the clock of `cx` passes `until`.
+    pub fn run(&mut self, cx: &mut Context, until: u64) -> Step {
+        let scouts = cx.settings.uses(Technique::LocalSearch);
+        loop {
+            let probe = if std::mem::take(&mut self.is_fresh) && scouts {
+                Some(self.scout.opening(&self.system, cx))
+            } else if self.tree.frontier().is_empty() {
+                return self.tree.gave_up.map_or(Step::Refuted, Step::Exhausted);
+            } else if cx.work() >= until || cx.stopped().is_some() {
+                return Step::Paused;
+            } else if scouts && self.is_scouting_due() {
+                Some(self.scout.sortie(&self.system, self.hint.take(), cx))
+            } else {
+                self.explore(cx)
+            };
+            if let Some(probe) = probe.filter(|probe| probe.score <= self.scout.slack) {
+                return Step::Candidate(self.candidate(cx, probe));
+            }
+        }
+    }
+
+    /// Whether branch-and-prune alone refutes the formula within `budget`.
+    pub fn refutes(&mut self, cx: &mut Context, budget: u64) -> bool {
+        let until = self.tree.work + budget;
+        while !self.tree.frontier().is_empty() {
+            if self.tree.work >= until || cx.stopped().is_some() {
+                return false;
+            }
+            if self.tree.explore(&self.system, 0.0, cx).is_some_and(|probe| probe.score <= 0.0) {
+                return false;
+            }
+        }
+        self.tree.gave_up.is_none()
+    }
+
+    /// Local search gets a share of the work, which falls as it keeps failing.
+    fn is_scouting_due(&self) -> bool {
+        let share = (knob(14, 0.5) / (1.0 + self.tree.work as f64 / 2e7).sqrt()).max(0.04);
+        (self.scout.work as f64) < share * self.tree.work as f64
+    }
+
+    fn explore(&mut self, cx: &mut Context) -> Option<Probe> {
+        let probe = self.tree.explore(&self.system, self.scout.slack, cx)?;
+        if probe.score <= self.scout.slack {
+            let refined = self.scout.descend(&self.system, probe.point.clone(), cx);
+            return Some(if refined.score <= self.scout.slack { refined } else { probe });
+        }
+        if self.hint.as_ref().is_none_or(|hint| probe.score < hint.score) {
+            self.hint = Some(probe);
+        }
+        None
+    }
+
+    fn candidate(&mut self, cx: &mut Context, mut probe: Probe) -> Candidate {
+        let is_clean = self.scout.tidy(&self.system, &mut probe, cx);
+        let point = self.assignment(&cx.formulas, &probe.point);
+        cx.spend(2_000 + 300 * point.len() as u64);
+        Candidate { point, room: -probe.score, is_clean }
+    }
+
+    /// The values of all variables, given doubles for those that are left.
+    pub fn assignment(&self, formulas: &Formulas, point: &[f64]) -> Assignment {
+        let values = self.presolved.ranges.iter().zip(point).map(|(range, &x)| range.value(x));
+        let mut assignment: Assignment = self.presolved.variables.iter().copied().zip(values).collect();
+        self.presolved.complete(formulas, &mut assignment);
+        assignment
+    }
+
+    /// A lower bound on `expr` over all solutions, from the boxes that are left.
+    pub fn lower_bound(&mut self, formulas: &mut Formulas, expr: Expr) -> f64 {
+        let expr = self.presolved.substitution.apply(&mut formulas.exprs, expr);
+        let mut tape = Tape::new(&formulas.exprs, self.presolved.variables.clone());
+        let slot = tape.add(&formulas.exprs, expr);
+        let mut enclosures = Enclosures::default();
+        let mut least = |region: &[Interval]| {
+            enclosures.forward(&tape, region);
+            enclosures[slot].lo
+        };
+        let whole: Vec<Interval> = self.presolved.ranges.iter().map(|range| range.outer).collect();
+        let is_affordable = self.tree.frontier().regions().count() as u64 * tape.cost() < 20_000_000;
+        if self.tree.gave_up.is_some() || !is_affordable {
+            return least(&whole);
+        }
+        self.tree.frontier().regions().map(least).fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// The part of `region` whose points meet every bound, or all of a range that has no such part.
+fn inner_region(presolved: &Presolved, region: &[Interval]) -> Vec<Interval> {
+    let inner = |(range, &whole): (&range::Range, &Interval)| {
+        Some(range.inner.intersect(whole)).filter(|inner| !inner.is_empty()).unwrap_or(whole)
+    };
+    presolved.ranges.iter().zip(region).map(inner).collect()
+}

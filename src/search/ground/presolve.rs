@@ -1,0 +1,125 @@
+//! Before any search: bounds become ranges, and equations eliminate the variables that they define.
+
+use rustc_hash::FxHashMap;
+
+use super::range::Range;
+use crate::interval::Interval;
+use crate::normal::{Connective, Definitions, Formula, Formulas, Relation, Role};
+use crate::term::expr::{Expr, Substitution};
+use crate::term::{Assignment, Sort, Var};
+
+const MAX_ROUNDS: usize = 32;
+
+pub struct Presolved {
+    /// The variables that are left, in order, and their ranges.
+    pub variables: Vec<Var>,
+    pub ranges: Vec<Range>,
+    pub bounds: Vec<Formula>,
+    pub constraints: Vec<Formula>,
+    pub substitution: Substitution,
+    /// Each eliminated variable, in terms of those that are left.
+    definitions: (Vec<Var>, Vec<Expr>),
+}
+
+impl Presolved {
+    /// Simplifies `root`, whose variables are among `variables`. None if it has no solution.
+    pub fn new(
+        formulas: &mut Formulas,
+        mut root: Formula,
+        mut variables: Vec<Var>,
+        eliminate: bool,
+    ) -> Option<Self> {
+        let mut defined: Vec<(Var, Expr)> = Vec::new();
+        for round in 0.. {
+            let conjuncts = formulas.parts(Connective::And, root);
+            let (mut ranges, bounds, constraints) = separate_bounds(formulas, &conjuncts);
+            if root == Formula::FALSE || ranges.values().any(Range::is_empty) {
+                break;
+            }
+            let mut definitions = Definitions::default();
+            if eliminate && round < MAX_ROUNDS {
+                let atoms = formulas.only_atoms(&conjuncts);
+                let is_bounded = |var: Var| ranges.get(&var).is_some_and(|range| range.outer.is_bounded());
+                let is_fixed = |var: Var| ranges.get(&var).is_some_and(|range| range.outer.width() < 1e-9);
+                definitions = Definitions::find(formulas, &atoms, |var| {
+                    Some(if is_fixed(var) { 0 } else { 2 - u8::from(is_bounded(var)) })
+                });
+                definitions.add_literals(formulas, &atoms);
+                for var in &variables {
+                    if let Some(value) = ranges.get(var).and_then(Range::only_value) {
+                        definitions.define(*var, formulas.exprs.constant(value.clone()));
+                    }
+                }
+            }
+            if !definitions.list.is_empty() {
+                root = formulas.substitute(root, &mut definitions.substitution());
+                defined.extend(definitions.list);
+                continue;
+            }
+            let mut substitution: Substitution = defined.iter().copied().collect();
+            defined.sort_unstable();
+            variables.retain(|var| defined.binary_search_by_key(var, |&(var, _)| var).is_err());
+            let resolved =
+                defined.iter().map(|&(var, value)| (var, substitution.apply(&mut formulas.exprs, value)));
+            let definitions = resolved.unzip();
+            let range = |&var: &Var| {
+                let mut range = ranges.remove(&var).unwrap_or_else(|| Range::new(formulas.exprs.domain(var)));
+                if formulas.exprs.sort(var) != Sort::Real {
+                    (range.outer, range.inner) = (range.outer.integers(), range.inner.integers());
+                }
+                range
+            };
+            let ranges: Vec<Range> = variables.iter().map(range).collect();
+            let is_possible = !ranges.iter().any(Range::is_empty);
+            return is_possible.then_some(Self {
+                variables,
+                ranges,
+                bounds,
+                constraints,
+                substitution,
+                definitions,
+            });
+        }
+        None
+    }
+
+    /// Adds to `point` the values of the eliminated variables.
+    pub fn complete(&self, formulas: &Formulas, point: &mut Assignment) {
+        let (variables, expressions) = &self.definitions;
+        let values = formulas.exprs.evaluate(expressions, point);
+        point.extend(variables.iter().copied().zip(values.iter().map(|value| value.approximate())));
+    }
+}
+
+/// The range that the bounds among the conjuncts of `root` give each of `variables`.
+pub fn declared_ranges(formulas: &mut Formulas, root: Formula, variables: &[Var]) -> Vec<Interval> {
+    let (ranges, ..) = separate_bounds(formulas, &formulas.parts(Connective::And, root));
+    variables
+        .iter()
+        .map(|&var| ranges.get(&var).map_or(formulas.exprs.domain(var), |range| range.outer))
+        .collect()
+}
+
+/// The range of each variable, the conjuncts that give them, and the other conjuncts.
+fn separate_bounds(
+    formulas: &mut Formulas,
+    conjuncts: &[Formula],
+) -> (FxHashMap<Var, Range>, Vec<Formula>, Vec<Formula>) {
+    let (mut ranges, mut bounds, mut constraints) = (FxHashMap::default(), Vec::new(), Vec::new());
+    for &conjunct in conjuncts {
+        let Some((atom, bound)) =
+            formulas.as_atom(conjunct).and_then(|atom| Some((atom, formulas.as_bound(atom)?)))
+        else {
+            constraints.push(conjunct);
+            continue;
+        };
+        let range = ranges.entry(bound.var).or_insert_with(|| Range::new(formulas.exprs.domain(bound.var)));
+        range.restrict(&formulas.exprs, bound.limit, bound.is_upper, atom.relation);
+        if atom.relation == Relation::Eq {
+            range.restrict(&formulas.exprs, bound.limit, !bound.is_upper, atom.relation);
+        }
+        // A local search reads from a goal which way to go, so that stays a row.
+        if atom.role == Role::Goal { constraints.push(conjunct) } else { bounds.push(conjunct) }
+    }
+    (ranges, bounds, constraints)
+}

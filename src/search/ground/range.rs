@@ -1,0 +1,81 @@
+//! The bounds on one variable, kept exactly and as doubles on either side.
+
+use crate::interval::Interval;
+use crate::normal::Relation;
+use crate::term::expr::{Expr, Exprs};
+use crate::term::{Rational, rational};
+
+#[derive(Clone, Debug)]
+pub struct Range {
+    /// Holds every value that the bounds allow.
+    pub outer: Interval,
+    /// Holds only such values. It is empty if the bounds are closer than doubles are.
+    pub inner: Interval,
+    /// The tightest rational bound below and above, and whether it is strict.
+    limits: [Option<(Rational, bool)>; 2],
+}
+
+impl Range {
+    pub fn new(domain: Interval) -> Self {
+        Self { outer: domain, inner: domain, limits: [None, None] }
+    }
+
+    /// Adds a bound by a closed expression.
+    pub fn restrict(&mut self, exprs: &Exprs, limit: Expr, is_upper: bool, relation: Relation) {
+        let (range, is_strict) = (exprs.range(limit), relation == Relation::Lt);
+        // A strict bound is kept at a distance that still prints, and survives being squared.
+        let gap = if is_strict {
+            (range.magnitude() * 1e-12).max(1e-12).min(self.inner.width() / 4.0)
+        } else {
+            0.0
+        };
+        let inside = |x: f64, step: fn(f64) -> f64| if is_strict { step(x) } else { x };
+        let (outer, inner) = if is_upper {
+            (
+                Interval::new(f64::NEG_INFINITY, range.hi),
+                Interval::new(f64::NEG_INFINITY, inside(range.lo - gap, f64::next_down)),
+            )
+        } else {
+            (
+                Interval::new(range.lo, f64::INFINITY),
+                Interval::new(inside(range.hi + gap, f64::next_up), f64::INFINITY),
+            )
+        };
+        (self.outer, self.inner) = (self.outer.intersect(outer), self.inner.intersect(inner));
+        if let Some(value) = exprs.as_const(limit) {
+            let known = &mut self.limits[usize::from(is_upper)];
+            let is_tighter = |(old, _): &(Rational, bool)| {
+                if value == old { is_strict } else { (value < old) == is_upper }
+            };
+            if known.as_ref().is_none_or(is_tighter) {
+                *known = Some((value.clone(), is_strict));
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.outer.is_empty()
+            || matches!(&self.limits, [Some(low), Some(high)] if low.0 > high.0 || (low.0 == high.0 && (low.1 || high.1)))
+    }
+
+    /// The one value that the bounds leave, if they leave one.
+    pub fn only_value(&self) -> Option<&Rational> {
+        match &self.limits {
+            [Some((low, _)), Some((high, _))] if low == high => Some(low),
+            _ => None,
+        }
+    }
+
+    /// The allowed value that `x` stands for.
+    pub fn value(&self, x: f64) -> Rational {
+        match &self.limits {
+            _ if !self.inner.is_empty() && self.inner.nearest(x).is_finite() => {
+                rational::from_f64(self.inner.nearest(x))
+            }
+            [Some((low, _)), Some((high, _))] => (low + high) / Rational::from(2),
+            [Some((low, _)), None] => low + Rational::ONE,
+            [None, Some((high, _))] => high - Rational::ONE,
+            [None, None] => rational::from_f64(x),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! When and from where to run local searches, and how to round what they find.
+
+use crate::interval::Interval;
+use crate::local::{Descent, Tactics};
+use crate::search::Technique;
+use crate::search::context::Context;
+use crate::search::tree::{Probe, centre, is_vast};
+use crate::tape::System;
+
+/// The work that one round of sampling may take, within these counts.
+const SAMPLING_WORK: u64 = 25_000;
+const SAMPLES: (u64, u64) = (4, 200);
+
+#[derive(Default)]
+pub struct Scout {
+    /// Where points may lie.
+    pub region: Vec<Interval>,
+    pub slack: f64,
+    /// Points to start from at the next chance.
+    pub seeds: Vec<Vec<f64>>,
+    descent: Descent,
+    sorties: u64,
+    pub work: u64,
+}
+
+impl Scout {
+    pub fn new(region: Vec<Interval>, slack: f64) -> Self {
+        Self { region, slack, ..Self::default() }
+    }
+
+    /// The best point that descents from the seeds, and from the best of some samples, reach.
+    pub fn opening(&mut self, system: &System, cx: &mut Context) -> Probe {
+        let is_convex = !system.has_choice() && system.rows.iter().all(|row| system.tape.is_linear(row.slot));
+        let mut starts = std::mem::take(&mut self.seeds);
+        let centre = centre(system, &self.region);
+        if starts.is_empty() && (is_convex || !system.has_goal()) {
+            starts.push(centre.clone());
+        }
+        let mut best = Probe { point: centre, score: f64::INFINITY };
+        for start in starts.into_iter().map(Some).chain((!is_convex).then_some(None)) {
+            if best.score <= 0.0 && !system.has_goal() {
+                break;
+            }
+            let start = start.unwrap_or_else(|| self.sample(system, cx));
+            let probe = self.descend(system, start, cx);
+            if probe.score <= best.score {
+                best = probe;
+            }
+        }
+        best
+    }
+
+    /// One more descent: by turns from `hint`, the best point of the tree, and from a sample.
+    pub fn sortie(&mut self, system: &System, hint: Option<Probe>, cx: &mut Context) -> Probe {
+        self.sorties += 1;
+        let start = match hint {
+            Some(hint) if self.sorties % 2 == 1 => hint.point,
+            _ => self.sample(system, cx),
+        };
+        self.descend(system, start, cx)
+    }
+
+    pub fn descend(&mut self, system: &System, mut point: Vec<f64>, cx: &mut Context) -> Probe {
+        point.iter_mut().zip(&self.region).for_each(|(x, range)| *x = range.nearest(*x));
+        let settings = cx.settings;
+        let score =
+            if settings.uses(Technique::LocalSearch) || (settings.paper && settings.local_optimization) {
+                let mut stopping = settings.stopping;
+                stopping.ftol_abs = stopping.ftol_abs.min(0.01 * settings.delta);
+                stopping.ftol_rel = stopping.ftol_rel.min(if settings.paper { f64::INFINITY } else { 1e-9 });
+                cx.monitor.counters.descents.add(1);
+                let tactics =
+                    Tactics { slack: self.slack, stopping, use_lp: settings.uses(Technique::LpCandidates) };
+                self.descent.improve(system, &self.region, &mut point, &tactics)
+            } else {
+                self.descent.score(system, &point, self.slack)
+            };
+        self.settle(cx);
+        Probe { point, score }
+    }
+
+    /// Rounds `probe` to as few decimals as cost it little. Says whether it then needs no δ.
+    pub fn tidy(&mut self, system: &System, probe: &mut Probe, cx: &mut Context) -> bool {
+        let room = (-0.25 * probe.score).max(0.0);
+        let loss = if system.has_goal() { room.min(0.01 * cx.settings.delta) } else { room };
+        let allowed = if probe.score == f64::NEG_INFINITY { probe.score } else { probe.score + loss };
+        self.descent.score(system, &probe.point, self.slack);
+        let was_clean = self.descent.is_clean(system);
+        let mut is_clean = was_clean;
+        for scale in [1.0, 1e1, 1e2, 1e3, 1e4, 1e6, 1e9] {
+            let round = |(&x, range): (&f64, &Interval)| {
+                Some((x * scale).round() / scale).filter(|&x| range.contains(x)).unwrap_or(x)
+            };
+            let point: Vec<f64> = probe.point.iter().zip(&self.region).map(round).collect();
+            let score = self.descent.score(system, &point, self.slack);
+            if score <= allowed && (!was_clean || self.descent.is_clean(system)) {
+                (*probe, is_clean) = (Probe { point, score }, self.descent.is_clean(system));
+                break;
+            }
+        }
+        self.settle(cx);
+        is_clean
+    }
+
+    /// The best of some random points. Every other time it is any one, for the best are much alike.
+    fn sample(&mut self, system: &System, cx: &mut Context) -> Vec<f64> {
+        let each = system.tape.cost() / 3 + 10 * self.region.len() as u64;
+        let count =
+            if self.sorties % 4 == 2 { 1 } else { (SAMPLING_WORK / each).clamp(SAMPLES.0, SAMPLES.1) };
+        let mut best = (f64::INFINITY, Vec::new());
+        let mut point = Vec::new();
+        for _ in 0..count {
+            let (scale, at_corners) = (10_f64.powf(3.0 * cx.rng.f64() - 0.5), cx.rng.u8(..8) == 0);
+            point.clear();
+            point.extend(self.region.iter().enumerate().map(|(slot, &range)| {
+                let near = range.nearest(0.0);
+                let reach = scale * near.abs().max(1.0);
+                let window = if is_vast(range) {
+                    range.intersect(Interval::new(near - reach, near + reach))
+                } else {
+                    range
+                };
+                let share = if at_corners { f64::from(cx.rng.bool()) } else { cx.rng.f64() };
+                let x = window.lo + share * window.width();
+                range.nearest(if system.tape.is_integer(slot) { x.round() } else { x })
+            }));
+            self.descent.work += 30 + 8 * point.len() as u64;
+            let score = self.descent.score(system, &point, self.slack);
+            if score < best.0 || best.1.is_empty() {
+                best.0 = score;
+                best.1.clone_from(&point);
+            }
+        }
+        best.1
+    }
+
+    fn settle(&mut self, cx: &mut Context) {
+        let work = std::mem::take(&mut self.descent.work);
+        self.work += work;
+        cx.spend(work);
+    }
+}

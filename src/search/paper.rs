@@ -1,0 +1,142 @@
+//! The published procedure alone: Algorithms 1 and 2 of Kong, Solar-Lezama and Gao (CAV 2018).
+//!
+//! It differs in one thing. A narrow box is no proof, so its centre is proved before it is returned.
+
+use super::context::Context;
+use super::exchange::{Ending, Exchange, Witness};
+use super::forall::{self, Demand, Finding, Universal};
+use super::ground::{Brief, Ground, Step};
+use super::tree::{self, Frontier, Node};
+use crate::contract::{Cell, Propagation, shrinkage};
+use crate::interval::Interval;
+use crate::normal::{Clause, Connective, Formula};
+use crate::tape::System;
+use crate::term::Var;
+
+/// Pruning is repeated while it removes this share of the box.
+const WORTH_REPEATING: f64 = 0.01;
+
+/// The ∀-contractor of one clause.
+struct ForallContractor {
+    clause: Clause,
+    /// The search for counterexamples, over x and y together. None if plainly there are none.
+    query: Option<Ground>,
+}
+
+enum Pruned {
+    Empty,
+    /// No point of the box has a counterexample.
+    Holds,
+    Open,
+}
+
+impl ForallContractor {
+    fn new(cx: &mut Context, universal: &Universal) -> Self {
+        let (clause, epsilon) = (universal.clause.clone(), forall::epsilon(cx));
+        let strengthened = forall::query(&mut cx.formulas, &clause, Some(&epsilon));
+        let strengthened = forall::without_poles(&mut cx.formulas, strengthened);
+        let mut variables = [&universal.unknowns[..], &clause.variables].concat();
+        variables.sort_unstable();
+        let brief = Brief { slack: cx.settings.inner_delta, is_closed: true, keeps_variables: true };
+        Self { query: Ground::new(cx, strengthened, variables, brief), clause }
+    }
+
+    /// Algorithm 2, on the box `region` over the unknowns `x`.
+    fn prune(&mut self, cx: &mut Context, x: &[Var], region: &mut [Interval]) -> Pruned {
+        let Some(query) = &mut self.query else { return Pruned::Holds };
+        loop {
+            query.restart(|var, range| x.binary_search(&var).map_or(range, |slot| region[slot]));
+            // The sub-solver refines what it finds with NLopt.
+            let counterexample = match query.run(cx, u64::MAX) {
+                Step::Candidate(candidate) => candidate.point,
+                Step::Refuted => return Pruned::Holds,
+                Step::Paused | Step::Exhausted(_) => return Pruned::Open,
+            };
+            cx.monitor.counters.counterexamples.add(1);
+            let instance = forall::numeric(&mut cx.formulas, &self.clause, &counterexample);
+            let disjuncts = cx.formulas.parts(Connective::Or, instance);
+            let boxes = disjuncts.into_iter().filter_map(|disjunct| prune_by(cx, disjunct, x, region));
+            let Some(hull) = boxes.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()) else {
+                return Pruned::Empty;
+            };
+            let removed = shrinkage(region, &hull);
+            region.copy_from_slice(&hull);
+            if removed < WORTH_REPEATING {
+                return Pruned::Open;
+            }
+        }
+    }
+}
+
+/// What propagation by `formula` leaves of `region`.
+fn prune_by(cx: &mut Context, formula: Formula, x: &[Var], region: &[Interval]) -> Option<Vec<Interval>> {
+    let mut system = System::new(&cx.formulas, x.to_vec());
+    system.add(&cx.formulas, formula);
+    let cell = Propagation::default().pruned(&system, region);
+    cx.spend(20 * system.tape.cost());
+    (cell.truth != Some(false)).then_some(cell.region)
+}
+
+/// Algorithm 1, with a ∀-contractor for each clause.
+pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Formula) -> Ending {
+    let x = exchange.variables.clone();
+    let brief = Brief { slack: forall::outer_slack(cx), is_closed: false, keeps_variables: true };
+    let Some(ground) = Ground::new(cx, formula, x.clone(), brief) else { return Ending::Unsat };
+    let mut contractors: Vec<_> =
+        exchange.universals.iter().map(|universal| ForallContractor::new(cx, universal)).collect();
+    let root: Vec<Interval> = ground.presolved.ranges.iter().map(|range| range.outer).collect();
+    let (mut stack, mut later, mut gave_up) =
+        (vec![Node { region: root.clone().into(), depth: 0 }], Frontier::default(), None);
+    'boxes: while let Some(node) = stack.pop().or_else(|| later.pop()) {
+        if let Some(reason) = cx.stopped() {
+            return Ending::Unknown(reason);
+        }
+        cx.monitor.counters.boxes.add(1);
+        cx.spend(1_000 + 4 * ground.system.tape.cost());
+        let mut cell = Propagation::default().pruned(&ground.system, &node.region);
+        if cell.truth == Some(false) {
+            continue;
+        }
+        let mut is_promising = true;
+        for contractor in &mut contractors {
+            match contractor.prune(cx, &x, &mut cell.region) {
+                Pruned::Empty => continue 'boxes,
+                Pruned::Holds => {}
+                Pruned::Open => is_promising = false,
+            }
+        }
+        let is_narrow = cell.region.iter().all(|range| range.width() <= cx.settings.delta);
+        if (is_promising || is_narrow)
+            && let Some(witness) = prove_centre(cx, exchange, &ground, &cell)
+        {
+            return Ending::Witness(witness);
+        }
+        // The clauses bear on every variable, whichever the other atoms have.
+        cell.truth = Some(true);
+        match tree::choose(&ground.system, &cell, &root, &mut Vec::new()) {
+            Err(reason) => gave_up = Some(reason),
+            Ok(split) => {
+                let [first, second] = split.children(&cell.region, node);
+                if split.is_outward {
+                    later.push(second)
+                } else {
+                    stack.push(second)
+                }
+                stack.push(first);
+            }
+        }
+    }
+    gave_up.map_or(Ending::Unsat, Ending::Unknown)
+}
+
+fn prove_centre(cx: &mut Context, exchange: &mut Exchange, ground: &Ground, cell: &Cell) -> Option<Witness> {
+    let centre = ground.assignment(&cx.formulas, &tree::centre(&ground.system, &cell.region));
+    let mut witness = exchange.refereed(cx, ground, centre)?;
+    for universal in &mut exchange.universals {
+        let Finding::Holds { exact } = universal.examine(cx, &witness.point, Demand::Decision) else {
+            return None;
+        };
+        witness.exact &= exact;
+    }
+    Some(witness)
+}

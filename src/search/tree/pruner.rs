@@ -1,0 +1,68 @@
+//! The contractors in turn, each for as long as it pays.
+
+use crate::contract::{Cell, Contractor, knob, shrinkage};
+use crate::interval::Interval;
+use crate::tape::System;
+
+/// A contractor with an account. It earns what the boxes that it removes would have cost, pays
+/// for its runs, and gets a small allowance so that it is tried again when it has run out.
+struct Account {
+    contractor: Box<dyn Contractor>,
+    balance: f64,
+    allowance: f64,
+}
+
+#[derive(Default)]
+pub struct Pruner {
+    accounts: Vec<Account>,
+    /// A running mean of the work that one box takes.
+    cost_of_box: f64,
+    before: Vec<(usize, Vec<Interval>)>,
+}
+
+impl Pruner {
+    /// Adds a contractor, which may always spend `allowance` times what the others do.
+    pub fn push(&mut self, contractor: impl Contractor + 'static, allowance: f64) {
+        self.accounts.push(Account { contractor: Box::new(contractor), balance: 0.0, allowance });
+    }
+
+    /// Prunes `cells`, and returns the work that took. A debug build checks that `watched` stays.
+    pub fn prune(&mut self, system: &System, cells: &mut [Cell], watched: Option<&[Interval]>) -> u64 {
+        let mut work =
+            (150 + 3 * system.rows.len() as u64 + 10 * system.tape.dimension() as u64) * cells.len() as u64;
+        self.before.resize_with(cells.len(), Default::default);
+        for account in &mut self.accounts {
+            account.balance += account.allowance * self.cost_of_box * cells.len() as f64;
+            if account.balance < 0.0 {
+                continue;
+            }
+            for (cell, (open, region)) in cells.iter().zip(&mut self.before) {
+                *open = if cell.is_open() { cell.agenda.open.len() } else { 0 };
+                region.clone_from(&cell.region);
+            }
+            let spent = account.contractor.contract(system, cells);
+            let mut removed = 0.0;
+            for (cell, (_, region)) in cells.iter().zip(&self.before).filter(|(_, (open, _))| *open > 0) {
+                let is_gone = cell.truth == Some(false);
+                removed += if is_gone { 1.0 } else { shrinkage(region, &cell.region).powi(2) };
+                let holds = |region: &[Interval], point: &[Interval]| {
+                    region.iter().zip(point).all(|(r, x)| r.intersect(*x) == *x)
+                };
+                let meets = |point: &[Interval]| {
+                    cell.region.iter().zip(point).all(|(r, x)| !r.intersect(*x).is_empty())
+                };
+                debug_assert!(
+                    watched.is_none_or(|point| !holds(region, point) || (!is_gone && meets(point))),
+                    "{} lost a solution in {region:?}",
+                    account.contractor.name()
+                );
+            }
+            account.balance += knob(5, 3.0) * removed * self.cost_of_box - spent as f64;
+            account.balance = account.balance.min(100.0 * self.cost_of_box);
+            work += spent;
+        }
+        let mean = work as f64 / cells.len() as f64;
+        self.cost_of_box = if self.cost_of_box == 0.0 { mean } else { 0.95 * self.cost_of_box + 0.05 * mean };
+        work
+    }
+}
