@@ -66,11 +66,14 @@ fn shape(line: &str) -> String {
     if line.starts_with("delta-sat") {
         return line.into();
     }
+    if let Some((definition, _value)) = line.split_once(" () Real ") {
+        return definition.into();
+    }
     let in_model = line.contains(" : [");
     let is_number = |word: &str| (in_model || word.contains('.')) && word.parse::<f64>().is_ok();
     let words = line.split_inclusive([' ', ',', '[', ']', '(', ')']).filter(|word| *word != " ");
     let blur = |word: &str| {
-        let bare = word.trim_end_matches([' ', ',', ']', ')']);
+        let bare = word.trim_end_matches([' ', ',', ']', ')', 'x']);
         if is_number(bare) { word.replacen(bare, "#", 1) } else { word.into() }
     };
     words.map(blur).collect()
@@ -80,6 +83,8 @@ fn shape(line: &str) -> String {
 fn only_digits_and_alignment_are_overlooked() {
     assert_eq!(shape("x1 : [0, 0]"), shape("x1 : [-1.5e-7, 2.25]"));
     assert_eq!(shape("ok  a.smt2   0.004 s"), shape("ok  a.smt2  12.345 s"));
+    assert_eq!(shape("0.1 s  4.54x on 2"), shape("0.2 s  12.1x on 2"));
+    assert_eq!(shape("(define-fun a () Real 1.0)"), shape("(define-fun a () Real (/ 3.0 2.0))"));
     assert_ne!(shape("x1 : [0, 0]"), shape("x2 : [0, 0]"));
     assert_ne!(shape("3 passed, 0 failed"), shape("2 passed, 1 failed"));
     assert_ne!(shape("delta-sat with delta = 0.1"), shape("delta-sat with delta = 0.2"));

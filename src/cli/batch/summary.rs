@@ -34,7 +34,7 @@ fn speed_up(records: &[Record], peer: usize) -> Option<String> {
     let logarithms: Vec<_> = both.map(|(ours, theirs)| (theirs.seconds / ours.seconds).ln()).collect();
     (peer > 0 && !logarithms.is_empty()).then(|| {
         let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-        let decimals = if mean < 10.0 { 2 } else { 0 };
+        let decimals = if mean < 10.0 { 2 } else { 1 };
         format!("{mean:.decimals$}x on {}", logarithms.len())
     })
 }
