@@ -12,6 +12,9 @@ use crate::syntax::{Quote, Sense, print};
 use crate::term::{Sort, rational};
 use crate::{Answer, Value, Witness};
 
+/// What the reason for `unknown` follows. A batch reads it back.
+pub const UNKNOWN: &str = "the answer is unknown: ";
+
 /// How an answer is printed, and what it is held against.
 #[derive(Clone, Copy)]
 pub struct Manner {
@@ -55,7 +58,7 @@ impl Question {
         let (report, manner) = (self.report(answer), self.manner);
         output::reply(&if manner.json { json::answer(answer, &report) } else { self.text(answer) });
         if let Answer::Unknown(reason) = answer {
-            output::note(&format!("the answer is unknown: {reason}"));
+            output::note(&format!("{UNKNOWN}{reason}"));
         }
         for (objective, bounds) in &report.optima {
             let optimum = if objective.sense == Sense::Minimize { "minimum" } else { "maximum" };

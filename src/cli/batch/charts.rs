@@ -68,7 +68,7 @@ impl Charts<'_> {
         let (us, them) = (&self.names[0], &self.names[peer]);
         let title = format!("{us} against {them}");
         let mut canvas = Self::canvas(&title);
-        let axes = [us, them].map(|name| self.time_axis(name));
+        let axes = [us, them].map(|name| self.time_axis(&format!("time of {name}")));
         let [least, most] = axes[0].ends();
         let mut chart = canvas.chart(CORNER, SIDE, axes);
         chart.line(&[[least, least], [most, most]], GUIDE, false);

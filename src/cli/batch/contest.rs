@@ -1,13 +1,14 @@
 //! Runs every solver on one file, and has the referee judge their models.
 
 use std::ffi::OsString;
+use std::iter;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::outline::Outline;
 use super::process::{self, Ending, Finished, Limits};
 use super::record::{Answer, Record, Ruling, Run, Shortfall};
-use super::reply::{self, Reply};
+use super::reply::{self, Author, Reply};
 use super::{Batch, Error, compare};
 use crate::cli::flags::Expectation;
 use crate::cli::verify;
@@ -35,8 +36,10 @@ impl Contest<'_> {
         let peers = self.flags.peers.iter().map(|peer| peer.command(&file, delta, self.limits.time));
         let commands = [ours].into_iter().chain(peers);
         let finished: Vec<_> = commands.map(|command| self.execute(command, "")).collect::<Result<_, _>>()?;
-        let read = |finished| reply::read(finished, outline.statuses.len(), self.limits.time.as_secs_f64());
-        let replies: Vec<_> = finished.iter().map(read).collect();
+        let authors = [Author::Efsolve].into_iter().chain(iter::repeat(Author::Peer));
+        let read =
+            |(finished, author)| reply::read(finished, author, outline.statuses.len(), self.limits.time);
+        let replies: Vec<_> = finished.iter().zip(authors).map(read).collect();
 
         // efsolve has put its own model to the referee. Only a peer's `unsat` makes it worth doing again.
         let is_contested = replies.iter().any(|reply| reply.run.answers == [Answer::Unsat]);
@@ -101,14 +104,11 @@ impl Contest<'_> {
 fn settle(reply: Reply, ruling: Option<(Ruling, Vec<String>)>) -> Run {
     let (mut run, (ruling, notes)) = (reply.run, ruling.unzip());
     run.ruling = ruling;
-    run.notes.extend(notes.into_iter().flatten());
-    match reply.complaint {
-        Some(complaint) if !matches!(ruling, Some(Ruling::Exact | Ruling::WithinDelta)) => Run {
-            shortfall: Some(Shortfall::Error),
-            notes: vec![complaint],
-            seconds: run.seconds,
-            ..Run::default()
-        },
-        _ => run,
+    if reply.is_suspect && !matches!(ruling, Some(Ruling::Exact | Ruling::WithinDelta)) {
+        // What it answered is not about this file, so there is nothing to hold against it.
+        (run.answers, run.ruling, run.shortfall) = (Vec::new(), None, Some(Shortfall::Error));
+    } else {
+        run.notes.extend(notes.into_iter().flatten());
     }
+    run
 }

@@ -1,19 +1,23 @@
 //! Reads what a solver printed, and how it ended, into a [`Run`].
 
+use std::time::Duration;
+
 use super::process::{Ending, Finished};
 use super::record::{Answer, Run, Shortfall};
 use crate::Reason;
+use crate::cli::report::UNKNOWN;
 
 /// How Rust programs end on a panic.
 const PANIC_STATUS: i32 = 101;
 const LONGEST_NOTE: usize = 200;
+const MOST_ERRORS: usize = 3;
 
 pub struct Reply<'a> {
     pub run: Run,
     /// What follows the answer, if there is just one and it has a model.
     pub model: Option<&'a str>,
-    /// An error that came before a `sat`. Some solvers drop the assertion at fault and go on.
-    pub complaint: Option<String>,
+    /// A peer reported an error before its `sat`.
+    pub is_suspect: bool,
 }
 
 fn answer(line: &str) -> Option<Answer> {
@@ -24,63 +28,73 @@ fn answer(line: &str) -> Option<Answer> {
 pub fn note(line: &str) -> String {
     let line = line.trim();
     let line = line.strip_prefix("(error \"").map_or(line, |rest| rest.trim_end_matches("\")"));
-    let line = line.rsplit("the answer is unknown: ").next().unwrap_or(line);
+    let line = line.rsplit(UNKNOWN).next().unwrap_or(line);
     match line.char_indices().nth(LONGEST_NOTE) {
         Some((cut, _)) => format!("{}…", &line[..cut]),
         None => line.into(),
     }
 }
 
+/// Whose output is read. efsolve stops at bad input, with a failing status. Some peers report an
+/// error, drop the assertion at fault, and go on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Author {
+    Efsolve,
+    Peer,
+}
+
 /// `checks` is how many answers the file asks for.
-pub fn read(finished: &Finished, checks: usize, limit_seconds: f64) -> Reply<'_> {
+pub fn read(finished: &Finished, author: Author, checks: usize, limit: Duration) -> Reply<'_> {
     let Finished { ending, elapsed, stdout, stderr } = finished;
-    let (mut answers, mut error, mut complaint, mut model) = (Vec::new(), None, None, None);
-    let mut rest = stdout.as_str();
+    let (mut answers, mut errors, mut model) = (Vec::new(), Vec::new(), None);
+    let (mut rest, mut is_suspect) = (stdout.as_str(), false);
     for line in stdout.split_inclusive('\n') {
         rest = &rest[line.len()..];
         if let Some(answer) = answer(line) {
-            model = (answer.has_model() && answers.is_empty() && !rest.trim().is_empty()).then_some(rest);
-            complaint = complaint.or(error.filter(|_| answer.has_model()));
+            let is_first_model = answer.has_model() && answers.is_empty();
+            model = (is_first_model && !rest.trim().is_empty()).then_some(rest);
+            is_suspect |= is_first_model && author == Author::Peer && !errors.is_empty();
             answers.push(answer);
-        } else if line.starts_with("(error") {
-            error = error.or(Some(line));
+        } else if line.starts_with("(error") && errors.len() < MOST_ERRORS {
+            errors.push(note(line));
         }
     }
 
-    let seconds = elapsed.as_secs_f64();
-    let late = seconds >= limit_seconds;
-    let all_answered = answers.len() >= checks.max(1);
-    let said = || error.or(stderr.lines().find(|line| !line.trim().is_empty())).map(note);
-    let (shortfall, why) = match *ending {
-        Ending::OutOfMemory => (Some(Shortfall::Memory), None),
-        // efsolve may see that it is past the limit before the batch does.
-        _ if stderr.contains(&format!("unknown: {}", Reason::Memory)) => (Some(Shortfall::Memory), None),
+    let shortfall = match *ending {
+        Ending::OutOfMemory => Some(Shortfall::Memory),
+        Ending::OutOfTime | Ending::Interrupted => Some(Shortfall::Timeout),
         Ending::Exited(status) if status.code().is_none_or(|code| code == PANIC_STATUS) => {
-            (Some(Shortfall::Crash), said().or(Some(status.to_string())))
+            Some(Shortfall::Crash)
         }
-        Ending::Exited(_) if !late && all_answered => {
-            if answers.contains(&Answer::Unknown) {
-                (Some(Shortfall::Unknown), said())
-            } else {
-                (None, None)
-            }
-        }
-        Ending::Exited(status) if !late && !stdout.lines().any(|line| line == "timeout") => {
-            (Some(Shortfall::Error), said().or(Some(format!("no answer ({status})"))))
-        }
-        Ending::Exited(_) | Ending::OutOfTime | Ending::Interrupted => (Some(Shortfall::Timeout), None),
+        // A solver that was told the limits may see them pass before the batch does.
+        _ if stderr.contains(&format!("{UNKNOWN}{}", Reason::Memory)) => Some(Shortfall::Memory),
+        _ if *elapsed >= limit || stdout.lines().any(|line| line == "timeout") => Some(Shortfall::Timeout),
+        Ending::Exited(status) if author == Author::Efsolve && !status.success() => Some(Shortfall::Error),
+        _ if answers.len() < checks.max(1) => Some(Shortfall::Error),
+        _ => answers.contains(&Answer::Unknown).then_some(Shortfall::Unknown),
     };
-    let run = Run { answers, shortfall, seconds, notes: why.into_iter().collect(), ..Run::default() };
-    Reply { model: model.filter(|_| shortfall.is_none()), complaint: complaint.map(note), run }
+    let diagnostic = stderr.lines().find(|line| !line.trim().is_empty()).map(note);
+    let notes = match (shortfall, ending) {
+        (Some(Shortfall::Timeout | Shortfall::Memory), _) => Vec::new(),
+        (None, _) if !is_suspect => Vec::new(),
+        (Some(Shortfall::Error | Shortfall::Crash), Ending::Exited(status)) if errors.is_empty() => {
+            vec![diagnostic.unwrap_or_else(|| format!("no answer ({status})"))]
+        }
+        _ if errors.is_empty() => diagnostic.into_iter().collect(),
+        _ => errors,
+    };
+    let run = Run { answers, shortfall, seconds: elapsed.as_secs_f64(), notes, ..Run::default() };
+    Reply { run, model: model.filter(|_| shortfall.is_none()), is_suspect }
 }
 
 #[cfg(test)]
 mod tests {
     use std::os::unix::process::ExitStatusExt;
     use std::process::ExitStatus;
-    use std::time::Duration;
 
     use super::*;
+
+    const LIMIT: Duration = Duration::from_secs(10);
 
     fn finished(wait_status: i32, seconds: u64, stdout: &str) -> Finished {
         let ending = Ending::Exited(ExitStatus::from_raw(wait_status));
@@ -107,18 +121,29 @@ mod tests {
             (finished(PANIC_STATUS << 8, 1, ""), 1, "crash"),
         ];
         for (finished, checks, result) in cases {
-            assert_eq!(read(&finished, checks, 10.0).run.result(), result, "{:?}", finished.stdout);
+            assert_eq!(
+                read(&finished, Author::Peer, checks, LIMIT).run.result(),
+                result,
+                "{:?}",
+                finished.stdout
+            );
         }
     }
 
     #[test]
-    fn an_error_taints_sat_but_not_unsat() {
-        let sat = finished(0, 1, "(error \"unknown constant exp\")\nsat\n((x 1))\n");
-        let reply = read(&sat, 1, 10.0);
-        assert_eq!(
-            (reply.complaint.as_deref(), reply.model),
-            (Some("unknown constant exp"), Some("((x 1))\n"))
-        );
-        assert_eq!(read(&finished(0, 1, "(error \"a\")\nunsat\n"), 1, 10.0).complaint, None);
+    fn an_error_casts_doubt_on_a_peers_sat_alone() {
+        let sat = finished(0, 1, "(error \"a\")\n(error \"b\")\nsat\n((x 1))\n");
+        let reply = read(&sat, Author::Peer, 1, LIMIT);
+        assert_eq!((reply.is_suspect, reply.model, &*reply.run.note()), (true, Some("((x 1))\n"), "a; b"));
+        assert!(!read(&sat, Author::Efsolve, 1, LIMIT).is_suspect);
+        for stdout in ["(error \"a\")\nunsat\n", "unsat\n(error \"no model\")\nsat\n"] {
+            assert!(!read(&finished(0, 1, stdout), Author::Peer, 1, LIMIT).is_suspect, "{stdout}");
+        }
+    }
+
+    #[test]
+    fn efsolve_refusing_the_end_of_a_file_is_an_error() {
+        let refused = finished(1 << 8, 1, "unsat\n(error \"bad\")\n");
+        assert_eq!(read(&refused, Author::Efsolve, 1, LIMIT).run.result(), "error");
     }
 }

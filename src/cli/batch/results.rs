@@ -73,11 +73,12 @@ impl<'a> Results<'a> {
         let limit = flags.timeout.as_secs_f64();
         let memory = flags.memory.map_or(String::new(), |bytes| format!(" and {} MiB", bytes >> 20));
         let conditions = format!(
-            "{} of {files} files were run, {jobs} at a time, with {limit} s{memory} for each solver.",
-            records.len()
+            "{} of {files} files were run by efsolve {}, {jobs} at a time, with {limit} s{memory} for each solver.",
+            records.len(),
+            env!("CARGO_PKG_VERSION"),
         );
         let ours = self.contest.our_flags().join(" ".as_ref());
-        let ours = format!("efsolve {{file}} {} (version {})", ours.display(), env!("CARGO_PKG_VERSION"));
+        let ours = format!("efsolve {{file}} {}", ours.display());
         let commands: Vec<_> =
             [ours].into_iter().chain(flags.peers.iter().map(|peer| peer.template.clone())).collect();
         let report =

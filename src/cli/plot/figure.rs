@@ -62,27 +62,33 @@ impl Figure<'_> {
     fn summary(&self) -> String {
         let count = |count, one, many| format!("{count} {}", if count == 1 { one } else { many });
         let boxes = count(self.picture.pruned.len(), "box", "boxes");
-        match self.picture.refuted.len() {
+        match self.candidates().count() {
             0 => format!("{boxes} pruned"),
             refuted => format!("{boxes} pruned, {} refuted", count(refuted, "candidate", "candidates")),
         }
     }
 
-    /// The refuted candidates to draw, each with its number.
-    fn sample(&self) -> impl Iterator<Item = (usize, &Refuted)> + Clone {
+    /// The refutations of each candidate in turn: it may fail several `forall`s.
+    fn candidates(&self) -> impl Iterator<Item = &[Refuted]> {
+        self.picture.refuted.chunk_by(|one, next| one.candidate == next.candidate)
+    }
+
+    /// The refutations to draw, each with its candidate's number.
+    fn sample(&self) -> impl Iterator<Item = (usize, &Refuted)> {
         let stride = self.picture.refuted.len().div_ceil(MOST_MARKS);
-        (1..)
-            .zip(&self.picture.refuted)
-            .filter(move |(number, _)| *number <= NUMBERED || number % stride == 0)
+        let drawn = (1..)
+            .zip(self.candidates())
+            .filter(move |(number, _)| *number <= NUMBERED || number % stride == 0);
+        drawn.flat_map(|(number, refutations)| refutations.iter().map(move |refuted| (number, refuted)))
     }
 
     /// With one variable to show, the vertical axis is the order in which candidates were tried.
     fn order_axis(&self) -> Axis {
-        Axis::count("candidate number", self.picture.refuted.len() + 1)
+        Axis::count("candidate number", self.candidates().count() + 1)
     }
 
     fn draw_unknowns(&self, canvas: &mut Canvas) {
-        let Picture { window, pruned, refuted } = self.picture;
+        let Picture { window, pruned, .. } = self.picture;
         let axis = |index: usize| Axis::linear(&self.names[index], window[index].lo, window[index].hi);
         let vertical = if window.len() > 1 { axis(1) } else { self.order_axis() };
         let describe = |values: &[f64]| equations(self.names.iter().zip(values));
@@ -103,7 +109,7 @@ impl Figure<'_> {
             }
         }
         if let Some(values) = self.witness {
-            chart.mark(position(values, refuted.len() + 1), WITNESS, &describe(values));
+            chart.mark(position(values, self.candidates().count() + 1), WITNESS, &describe(values));
         }
     }
 
