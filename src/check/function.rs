@@ -14,7 +14,7 @@ const MAX_ROOT: usize = 64;
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
     pub delta: f64,
-    /// Division by zero gives zero, which is one of the readings that SMT-LIB allows.
+    /// `/`, `div` and `mod` by zero give zero, which is one of the readings that SMT-LIB allows.
     pub total_division: bool,
     /// A pole of a term that varies is passed over, as it is under a `forall` over reals.
     pub skips_poles: bool,
@@ -45,6 +45,10 @@ impl Rules {
     pub fn remainder(self, a: &Number, b: &Number, of_integers: bool) -> Case {
         let Case { guard, number: quotient } = self.euclidean_quotient(a, b);
         let number = a.minus(&b.times(&quotient));
+        if self.total_division && b.may_be_zero() {
+            let zero = Number::exact(Rational::ZERO);
+            return Case::total(if b.range == Range::ZERO { zero } else { number.either(&zero) });
+        }
         if quotient.as_exact().is_some() || b.may_be_zero() {
             return Case { guard, number };
         }

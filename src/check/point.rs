@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::number::Number;
 use super::program::{Program, Scope};
 use super::truth::{Relation, Truth};
-use crate::term::{Assignment, Term, Terms, Var};
+use crate::term::{Assignment, Sort, Term, Terms, Var};
 
 /// A point, and how formulas are read at it.
 #[derive(Clone, Copy)]
@@ -41,6 +41,16 @@ impl<'a> Point<'a> {
         Number::exact(self.assignment.get(&var).cloned().unwrap_or_default())
     }
 
+    /// The search's own variables, which the terms do not have, are passed over.
+    fn is_well_sorted(self) -> bool {
+        let mut values = self.assignment.iter().filter(|(var, _)| var.index() < self.terms.variable_count());
+        values.all(|(&var, value)| match self.terms.var_sort(var) {
+            Sort::Bool => value.is_zero() || value.is_one(),
+            Sort::Int => value.is_int(),
+            Sort::Real => true,
+        })
+    }
+
     /// A program that has been run on `roots`. In it, only constants do not move.
     pub fn run(self, roots: &[Goal], universal: impl FnMut(Goal) -> Truth) -> Program<'a> {
         let mut scope = Judged(self, universal);
@@ -68,7 +78,8 @@ impl<'a> Point<'a> {
             owners.resize(conjuncts.len(), index);
         }
         let program = self.run(&conjuncts, universal);
-        let mut truths = vec![Truth::TRUE; assertions.len()];
+        let is_well_sorted = self.is_well_sorted();
+        let mut truths = vec![Truth::sharp(is_well_sorted, is_well_sorted); assertions.len()];
         for (goal, owner) in conjuncts.into_iter().zip(owners) {
             // No rational point could meet an equation with an irrational constant.
             let is_bound = goal.as_bounds(self.terms).any(|bound| match bound.relation {

@@ -77,7 +77,7 @@ fn known_values_stay_exact() {
         ("(= 0 (sin x) (log (exp x)) (* x (sin 1)) (atan2 x x) (- (^ x 0) 1))", "0", EXACT),
         ("(= (/ 2 3) (sqrt x) (^ x 0.5))", "(/ 4 9)", EXACT),
         ("(and (= (sin x) (sin x)) (= (+ k (exp x) 1 (- (exp x))) 4))", "1", EXACT),
-        ("(= (/ 1 x) 0)", "0", EXACT),
+        ("(= (/ 1 x) (div k (to_int x)) (mod k (to_int x)) 0)", "0", EXACT),
         ("(< (* 2 x) 1)", "0.5", FAILS),
         ("(= (sin (* x real.pi)) 0)", "1", OPEN),
     ]);
