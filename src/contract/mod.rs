@@ -3,6 +3,8 @@
 mod monotonicity;
 mod propagation;
 mod relaxation;
+#[cfg(test)]
+mod tests;
 
 pub use monotonicity::Monotonicity;
 pub use propagation::Propagation;

@@ -77,6 +77,16 @@ impl Binary {
                 (part(a, b), part(b, a))
             }
             Self::Pow => narrow_pow(a, b, y),
+            Self::Atan2 if a.lo < 0.0 && a.hi >= 0.0 && b.lo < 0.0 => {
+                // The angle jumps between the two sides of the axis, so each is narrowed alone.
+                let side = |a: Interval, y: Interval| {
+                    let y = y.intersect(atan2(a, b));
+                    let (a, b) = if y.is_empty() { (y, y) } else { self.narrow(a, b, y) };
+                    if a.is_empty() || b.is_empty() { (Interval::EMPTY, Interval::EMPTY) } else { (a, b) }
+                };
+                let (above, below) = (side(Interval::new(0.0, a.hi), y), side(Interval::new(0.0, -a.lo), -y));
+                (above.0.hull(-below.0), above.1.hull(below.1))
+            }
             Self::Atan2 => {
                 // (b, a) is some radius times (cos y, sin y).
                 let (sine, cosine) = (Function::Sin.enclose(y), Function::Cos.enclose(y));

@@ -14,10 +14,13 @@ pub use lp::Minimax;
 
 use crate::interval::Interval;
 use crate::normal::Relation;
-use crate::tape::{Slot, System, Values};
+use crate::tape::{Row, Slot, System, Values};
 
 /// NLopt's algorithms are dense, and cubic in the number of variables.
 const MAX_DENSE: usize = 48;
+const MAX_DERIVATIVE_FREE: usize = 6;
+/// How often the disjuncts are chosen afresh.
+const MAX_CHOICES: usize = 3;
 /// A row that need only be met is aimed at with this much to spare, so that rounding keeps it met.
 const CLEARANCE: f64 = 1e-9;
 
@@ -27,6 +30,17 @@ pub struct Tactics {
     pub slack: f64,
     pub stopping: Stopping,
     pub use_lp: bool,
+    /// Whether to try the methods that seldom help, too.
+    pub is_thorough: bool,
+    /// How many creases may be followed at once.
+    pub creases: usize,
+}
+
+/// The best point so far.
+struct Best<'a> {
+    point: &'a mut [f64],
+    score: f64,
+    slack: f64,
 }
 
 /// One smooth problem: chosen rows of a system, over the variables that may move.
@@ -73,58 +87,96 @@ impl Descent {
         point: &mut [f64],
         tactics: &Tactics,
     ) -> f64 {
-        let mut best = self.score(system, point, tactics.slack);
+        let mut best = Best { score: self.score(system, point, tactics.slack), point, slack: tactics.slack };
         let mut previous = Vec::new();
-        for _ in 0..3 {
+        for _ in 0..MAX_CHOICES {
             let rows = system.best_rows(&self.scores);
-            if rows == previous {
+            let task = self.task(system, region, &rows);
+            if rows == previous || task.free.is_empty() {
                 break;
             }
-            let task = self.task(system, region, &rows);
-            let mut keep_better = |descent: &mut Self, method: &dyn Fn(&mut Self, &mut [f64])| {
-                let mut trial = point.to_vec();
-                method(descent, &mut trial);
-                let score = descent.score(system, &trial, tactics.slack);
-                if score < best && trial.iter().all(|x| x.is_finite()) {
-                    best = score;
-                    point.copy_from_slice(&trial);
-                }
-                best
-            };
-            if task.free.is_empty() {
-                break;
-            } else if tactics.use_lp && task.is_small_and_linear() {
-                let by_distance = !system.has_goal();
-                if keep_better(self, &|descent, trial| descent.solve_linear(&task, trial, by_distance, false))
-                    > 0.0
-                {
-                    keep_better(self, &|descent, trial| descent.solve_linear(&task, trial, false, true));
+            if tactics.use_lp && task.is_small_and_linear() {
+                self.attempt(&task, &mut best, |descent, trial| {
+                    descent.solve_linear(&task, trial, !system.has_goal(), false)
+                });
+                if best.score > 0.0 {
+                    self.attempt(&task, &mut best, |descent, trial| {
+                        descent.solve_linear(&task, trial, false, true)
+                    });
                 }
             } else {
-                let is_dense = task.free.len() <= MAX_DENSE;
-                let has_equation = rows.iter().any(|&row| system.rows[row].relation == Relation::Eq);
-                let mut score = f64::INFINITY;
-                if has_equation || !is_dense {
-                    score = keep_better(self, &|descent, trial| descent.project(&task, trial));
-                }
-                if is_dense && (score > 0.0 || system.has_goal()) {
-                    keep_better(self, &|descent, trial| descent.minimise(&task, trial, tactics, false));
-                }
-                if !has_equation
-                    && is_dense
-                    && task.has_hard_row()
-                    && keep_better(self, &|_, _| {}) > tactics.slack
-                {
-                    keep_better(self, &|descent, trial| descent.project(&task, trial));
-                }
-                if task.free.len() <= 4 && task.has_kink() && keep_better(self, &|_, _| {}) > tactics.slack {
-                    keep_better(self, &|descent, trial| descent.minimise(&task, trial, tactics, true));
-                }
+                self.improve_nonlinear(&task, &mut best, tactics);
             }
-            self.score(system, point, tactics.slack);
+            self.score(system, best.point, tactics.slack);
             previous = rows;
         }
-        best
+        best.score
+    }
+
+    fn improve_nonlinear(&mut self, task: &Task, best: &mut Best, tactics: &Tactics) {
+        let (is_dense, has_goal) = (task.free.len() <= MAX_DENSE, task.system.has_goal());
+        let has_equation = task.each_row().any(|row| row.relation == Relation::Eq);
+        if has_equation || !is_dense {
+            self.attempt(task, best, |descent, trial| descent.project(task, trial, 0.0));
+            if best.score > tactics.slack && tactics.is_thorough {
+                self.attempt(task, best, |descent, trial| descent.project(task, trial, 0.9 * tactics.slack));
+            }
+        }
+        if !is_dense || (has_equation && !has_goal && best.score <= 0.0) {
+            return;
+        }
+        self.attempt(task, best, |descent, trial| descent.minimise(task, trial, tactics, false));
+        if (has_equation && best.score <= tactics.slack)
+            || (!has_equation && task.has_hard_row() && best.score > tactics.slack)
+        {
+            let mut onto = Best {
+                score: best.score + if has_goal { tactics.slack } else { 0.0 },
+                point: best.point,
+                slack: best.slack,
+            };
+            if self.attempt(task, &mut onto, |descent, trial| descent.project(task, trial, 0.0)) {
+                best.score = onto.score;
+            }
+        }
+        if task.has_kink() && (has_goal || best.score > 0.0) {
+            let mut has_followed = false;
+            if let Some(slot) = self.nearest_crease(task, best.point).filter(|_| tactics.creases > 0) {
+                let (smooth, tactics) =
+                    (task.system.along_crease(slot), Tactics { creases: tactics.creases - 1, ..*tactics });
+                self.work += 20 * smooth.tape.cost();
+                has_followed = self.attempt(task, best, |descent, trial| {
+                    _ = descent.improve(&smooth, task.region, trial, &tactics)
+                });
+            }
+            if !has_followed && tactics.is_thorough && task.free.len() <= MAX_DERIVATIVE_FREE {
+                self.attempt(task, best, |descent, trial| descent.minimise(task, trial, tactics, true));
+            }
+        }
+    }
+
+    /// Runs `method` from the best point, and keeps its result if that is better.
+    fn attempt(&mut self, task: &Task, best: &mut Best, method: impl FnOnce(&mut Self, &mut [f64])) -> bool {
+        let mut trial = best.point.to_vec();
+        method(self, &mut trial);
+        let score = self.score(task.system, &trial, best.slack);
+        let is_better = score <= best.score && trial.iter().all(|x| x.is_finite());
+        if is_better {
+            best.score = score;
+            best.point.copy_from_slice(&trial);
+        }
+        is_better
+    }
+
+    /// The absolute value whose argument is nearest to zero at `point`, if it is all but zero.
+    /// Descents stall on such a crease, though the way along it may still lead down.
+    fn nearest_crease(&mut self, task: &Task, point: &[f64]) -> Option<Slot> {
+        self.evaluate(task, point);
+        let tape = &task.system.tape;
+        let creases = (0..tape.size()).filter_map(|slot| Some((self.values[tape.crease(slot)?].abs(), slot)));
+        creases
+            .filter(|&(distance, _)| distance < 1e-3)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, slot)| slot)
     }
 
     /// The task of `rows` at the point that was scored last.
@@ -174,7 +226,7 @@ impl Descent {
 }
 
 impl Task<'_> {
-    fn each_row(&self) -> impl Iterator<Item = &crate::tape::Row> {
+    fn each_row(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().map(|&(row, _)| &self.system.rows[row])
     }
 

@@ -4,7 +4,8 @@
 //! with the size of the formula and not with the cube of its dimension.
 
 use super::{CLEARANCE, Descent, Task};
-use crate::normal::Relation;
+use crate::normal::{Relation, Role};
+use crate::tape::Row;
 
 const MAX_STEPS: usize = 60;
 
@@ -17,14 +18,17 @@ struct Jacobian {
 }
 
 impl Descent {
-    pub(super) fn project(&mut self, task: &Task, point: &mut [f64]) {
+    /// Moves `point` onto the rows, of which the weak ones may be missed by `slack`.
+    pub(super) fn project(&mut self, task: &Task, point: &mut [f64], slack: f64) {
         let mut jacobian = Jacobian::default();
         let mut weights = vec![1.0; task.rows.len()];
         let mut trial = point.to_vec();
         let (mut damping, mut stalls) = (1e-4, 0);
         for _ in 0..MAX_STEPS {
             self.evaluate(task, point);
-            if task.each_row().all(|row| row.is_met(self.values[row.slot])) {
+            if task.each_row().all(|row| {
+                row.is_met(self.values[row.slot]) || row.excess(self.values[row.slot]) < leeway(row, slack)
+            }) {
                 return;
             }
             // Variables are measured against their own size, as physical ones differ by many orders.
@@ -34,8 +38,8 @@ impl Descent {
                     .min(point[slot].abs().max(task.region[slot].width().min(1e3) * 1e-3))
             };
             let units: Vec<f64> = task.free.iter().map(unit).collect();
-            self.assemble(task, &units, &mut weights, &mut jacobian);
-            let before = self.shortfall(task, &weights);
+            self.assemble(task, &units, &mut weights, slack, &mut jacobian);
+            let before = self.shortfall(task, &weights, slack);
             let mut after = f64::INFINITY;
             while damping < 1e8 {
                 let mut step = jacobian.least_squares(task.free.len(), damping, &mut self.work);
@@ -52,7 +56,7 @@ impl Descent {
                     trial[slot] = task.region[slot].nearest(point[slot] + step * unit);
                 }
                 self.evaluate(task, &trial);
-                after = self.shortfall(task, &weights);
+                after = self.shortfall(task, &weights, slack);
                 if after < before {
                     break;
                 }
@@ -69,7 +73,14 @@ impl Descent {
         }
     }
 
-    fn assemble(&mut self, task: &Task, units: &[f64], weights: &mut [f64], jacobian: &mut Jacobian) {
+    fn assemble(
+        &mut self,
+        task: &Task,
+        units: &[f64],
+        weights: &mut [f64],
+        slack: f64,
+        jacobian: &mut Jacobian,
+    ) {
         jacobian.entries.clear();
         jacobian.residuals.clear();
         for ((&signed, row), weight) in task.rows.iter().zip(task.each_row()).zip(weights) {
@@ -79,8 +90,8 @@ impl Descent {
             });
             let norm = jacobian.entries[start..].iter().map(|entry| entry.2 * entry.2).sum::<f64>().sqrt();
             *weight = if norm > 1e-100 && norm.is_finite() { 1.0 / norm } else { 1.0 };
-            let residual = residual(row.relation, value, *weight);
-            if (residual == 0.0 && row.relation != Relation::Eq) || !residual.is_finite() {
+            let residual = residual(row, value, *weight, slack);
+            if (residual == 0.0 && (row.relation != Relation::Eq || slack > 0.0)) || !residual.is_finite() {
                 jacobian.entries.truncate(start);
             } else {
                 jacobian.entries[start..].iter_mut().for_each(|entry| entry.2 *= *weight);
@@ -90,21 +101,28 @@ impl Descent {
     }
 
     /// The sum of the squared residuals at the point that was evaluated last.
-    fn shortfall(&self, task: &Task, weights: &[f64]) -> f64 {
+    fn shortfall(&self, task: &Task, weights: &[f64], slack: f64) -> f64 {
         let rows = task.rows.iter().zip(task.each_row()).zip(weights);
         let sum: f64 = rows
             .map(|((&(_, sign), row), &weight)| {
-                residual(row.relation, sign * self.values[row.slot], weight).powi(2)
+                residual(row, sign * self.values[row.slot], weight, slack).powi(2)
             })
             .sum();
         if sum.is_nan() { f64::INFINITY } else { sum }
     }
 }
 
-/// An inequality is aimed at a little inside, or the steps would only ever approach it.
-fn residual(relation: Relation, value: f64, weight: f64) -> f64 {
-    let scaled = value * weight + if relation == Relation::Eq { 0.0 } else { 100.0 * CLEARANCE };
-    if scaled < 0.0 && relation != Relation::Eq { 0.0 } else { scaled }
+fn leeway(row: &Row, slack: f64) -> f64 {
+    if row.role == Role::Weak { slack } else { 0.0 }
+}
+
+/// A row is aimed at a little inside, or the steps would only ever approach it.
+fn residual(row: &Row, value: f64, weight: f64, slack: f64) -> f64 {
+    let leeway = 0.8 * leeway(row, slack);
+    match row.relation {
+        Relation::Eq => (value - value.clamp(-leeway, leeway)) * weight,
+        _ => ((value - leeway) * weight + 100.0 * CLEARANCE).clamp(0.0, f64::INFINITY),
+    }
 }
 
 impl Jacobian {

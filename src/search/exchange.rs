@@ -13,8 +13,8 @@ use crate::term::{Assignment, Grade, Rational, Var, rational};
 
 /// After this many candidates in a row that are neither proved nor cut off, the search ends.
 const MAX_REJECTIONS: usize = 500;
-/// How many shallow counterexamples are followed in the hope of a witness with room to spare.
-const MAX_SHALLOW: usize = 300;
+/// How many shallow counterexamples, for each unknown, are followed in the hope of an exact witness.
+const MAX_SHALLOW: usize = 12;
 /// The least work that goes into bettering a witness which leans on δ.
 const PATIENCE: u64 = 1_000_000;
 
@@ -84,6 +84,7 @@ impl Exchange<'_> {
                 Step::Exhausted(reason) => break reason,
                 Step::Paused => break cx.stopped().unwrap_or(Reason::Timeout),
             };
+            log::debug!("candidate {candidate:?}");
             let is_clean = candidate.is_clean;
             let trial = match reserve {
                 Some(_) if !is_clean => Trial::Rejected(Reason::Precision),
@@ -120,7 +121,8 @@ impl Exchange<'_> {
         let Some(mut witness) = self.refereed(cx, &outer.ground, candidate.point) else {
             return Trial::Rejected(Reason::Precision);
         };
-        let hopes_for_room = self.shallow < MAX_SHALLOW && candidate.room > 1e-3 * cx.settings.delta;
+        let hopes_for_room = self.shallow < MAX_SHALLOW * (1 + self.variables.len())
+            && candidate.room > 1e-3 * cx.settings.delta;
         let demand = if hopes_for_room { Demand::Room } else { Demand::Decision };
         // A cheap counterexample to any clause saves the proofs of all the others.
         let passes = [Demand::Glance, demand];

@@ -7,6 +7,8 @@ mod point;
 mod polynomial;
 mod system;
 mod taylor;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -123,6 +125,11 @@ impl Tape {
 
     pub fn is_linear(&self, slot: Slot) -> bool {
         self.is_linear[slot]
+    }
+
+    /// The argument of `slot`, if that is an absolute value.
+    pub fn crease(&self, slot: Slot) -> Option<Slot> {
+        if let Instruction::Unary(Function::Abs, argument) = self.code[slot] { Some(argument) } else { None }
     }
 
     /// Whether one of `slots` has a kink or a jump.

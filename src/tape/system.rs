@@ -4,7 +4,8 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Slot, Tape};
+use super::{Instruction, Slot, Tape};
+use crate::interval::Interval;
 use crate::normal::{Connective, Formula, Formulas, Logic, Relation, Role};
 use crate::term::{Var, post_order};
 
@@ -117,6 +118,24 @@ impl System {
             self.gate_of.insert(formula, self.gates.len() - 1);
         }
         self.roots.push(self.gate_of[&root]);
+    }
+
+    /// The system along the crease of the absolute value in `slot`, where it is smooth again.
+    pub fn along_crease(&self, slot: Slot) -> Self {
+        let mut system = self.clone();
+        if let Some(argument) = self.tape.crease(slot) {
+            system.tape.code[slot] = Instruction::Const(Interval::ZERO);
+            system.rows.iter_mut().for_each(|row| row.cone = OnceLock::new());
+            system.rows.push(Row {
+                slot: argument,
+                relation: Relation::Eq,
+                role: Role::Weak,
+                cone: OnceLock::new(),
+            });
+            system.gates.push(Gate::Row(system.rows.len() - 1));
+            system.roots.push(system.gates.len() - 1);
+        }
+        system
     }
 
     /// Whether there is a disjunction.

@@ -44,7 +44,7 @@ pub enum Finding {
     },
     /// A counterexample that no weakening by the outer slack excuses.
     Deep(Counterexample),
-    /// The clause fails or all but fails here, though perhaps by less than δ.
+    /// The clause as written fails here, though perhaps by less than δ.
     Shallow(Counterexample),
     Undecided(Reason),
 }
@@ -168,6 +168,10 @@ impl Universal {
             let numeric = instance::numeric(&mut cx.formulas, &self.clause, &point);
             let depth = 1.1 * outer_slack(cx);
             let is_deep = instance::fails(&cx.formulas, numeric, candidate, depth);
+            if !is_deep && !deep_only && !instance::fails(&cx.formulas, numeric, candidate, 0.0) {
+                // The clause is tight here, so a proof of it as written is unlikely to end.
+                return Some(Finding::Undecided(Reason::Precision));
+            }
             if is_deep || !deep_only {
                 let mut instances = vec![numeric];
                 if cx.settings.uses(Technique::SymbolicInstances) && self.calls_for_terms(cx, inquiry) {

@@ -4,6 +4,7 @@
 //! from there when it is called again. Branch-and-prune makes it complete, and local search finds
 //! most candidates long before that would. The caller proves or rejects each candidate.
 
+mod period;
 mod presolve;
 mod range;
 mod scout;
@@ -11,14 +12,17 @@ mod scout;
 pub use self::presolve::{Presolved, declared_ranges};
 use self::scout::Scout;
 use super::context::Context;
-use super::tree::{Probe, Tree};
+use super::tree::{Probe, Tree, is_vast};
 use super::{Reason, Technique};
 use crate::contract::{Propagation, knob};
 use crate::interval::Interval;
-use crate::normal::{Formula, Formulas};
+use crate::normal::{Atom, Formula, Formulas};
 use crate::tape::{Enclosures, System, Tape};
 use crate::term::expr::Expr;
 use crate::term::{Assignment, Var, rational};
+
+/// A larger atom is not factored.
+const MAX_FACTORED: usize = 200;
 
 /// A point that seems to satisfy the formula, to within the slack.
 #[derive(Clone, Debug)]
@@ -59,6 +63,8 @@ pub struct Ground {
     /// Whether the system has changed since the scout's last opening.
     is_fresh: bool,
     hint: Option<Probe>,
+    /// The formulas that have no factored copy in the system yet.
+    unfactored: Vec<Formula>,
 }
 
 impl Ground {
@@ -70,7 +76,13 @@ impl Ground {
         let presolved = presolved?;
         let mut system = System::new(&cx.formulas, presolved.variables.clone());
         presolved.constraints.iter().for_each(|&constraint| system.add(&cx.formulas, constraint));
-        let whole: Vec<Interval> = presolved.ranges.iter().map(|range| range.outer).collect();
+        let mut whole: Vec<Interval> = presolved.ranges.iter().map(|range| range.outer).collect();
+        if brief.is_closed && !brief.keeps_variables && whole.iter().any(|&range| range.width() > 100.0) {
+            for (var, period) in period::periods(&cx.formulas, &presolved.constraints) {
+                let slot = presolved.variables.partition_point(|&other| other < var);
+                whole[slot] = period::one_period(whole[slot], presolved.ranges[slot].inner, period);
+            }
+        }
         let cell = Propagation::default().pruned(&system, &whole);
         cx.spend(
             4 * system.tape.cost() + 200 * system.tape.size() as u64 + 500 * presolved.bounds.len() as u64,
@@ -79,7 +91,9 @@ impl Ground {
             return None;
         }
         let scout = Scout::new(inner_region(&presolved, &cell.region), brief.slack);
+        let unfactored = presolved.constraints.clone();
         Some(Self {
+            unfactored,
             presolved,
             system,
             tree: Tree::new(cell.region, brief.is_closed),
@@ -94,6 +108,7 @@ impl Ground {
         let formula = cx.formulas.substitute(formula, &mut self.presolved.substitution);
         let size = self.system.tape.size();
         self.system.add(&cx.formulas, formula);
+        self.unfactored.push(formula);
         cx.spend(1_000 + 200 * (self.system.tape.size() - size) as u64);
         (self.is_fresh, self.hint) = (true, None);
         formula
@@ -145,6 +160,17 @@ impl Ground {
         }
     }
 
+    /// As [`run`](Self::run), with local search alone.
+    pub fn scout(&mut self, cx: &mut Context, until: u64) -> Step {
+        while cx.work() < until && cx.stopped().is_none() {
+            let probe = self.scout.sortie(&self.system, None, cx);
+            if probe.score <= self.scout.slack {
+                return Step::Candidate(self.candidate(cx, probe));
+            }
+        }
+        Step::Paused
+    }
+
     /// Whether branch-and-prune alone refutes the formula within `budget`.
     pub fn refutes(&mut self, cx: &mut Context, budget: u64) -> bool {
         let until = self.tree.work + budget;
@@ -165,7 +191,41 @@ impl Ground {
         (self.scout.work as f64) < share * self.tree.work as f64
     }
 
+    /// Adds a copy of each formula whose enclosures do better over unbounded ranges.
+    fn add_factored(&mut self, cx: &mut Context) {
+        let (tape, root) = (&self.system.tape, self.tree.root());
+        let vast: Vec<Var> = tape
+            .variables()
+            .iter()
+            .zip(root)
+            .filter(|(_, range)| is_vast(**range))
+            .map(|(&var, _)| var)
+            .collect();
+        let is_wanted = !vast.is_empty() && cx.settings.uses(Technique::Factoring);
+        for formula in self.unfactored.drain(..).filter(|_| is_wanted) {
+            let factored = cx.formulas.map(formula, |formulas, atom| {
+                let exprs = &mut formulas.exprs;
+                let size = exprs.reachable([atom.expr]).len();
+                let expr = if size > MAX_FACTORED {
+                    atom.expr
+                } else {
+                    exprs.factor(atom.expr, &|var| vast.binary_search(&var).is_ok())
+                };
+                let is_compact = exprs.reachable([expr]).len() <= 3 * size;
+                formulas.atom(Atom { expr: if is_compact { expr } else { atom.expr }, ..atom })
+            });
+            if factored != formula {
+                self.system.add(&cx.formulas, factored);
+            }
+            cx.spend(1_000);
+            if cx.stopped().is_some() {
+                break;
+            }
+        }
+    }
+
     fn explore(&mut self, cx: &mut Context) -> Option<Probe> {
+        self.add_factored(cx);
         let probe = self.tree.explore(&self.system, self.scout.slack, cx)?;
         if probe.score <= self.scout.slack {
             let refined = self.scout.descend(&self.system, probe.point.clone(), cx);

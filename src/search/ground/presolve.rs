@@ -83,6 +83,10 @@ impl Presolved {
         None
     }
 
+    pub fn has_definitions(&self) -> bool {
+        !self.definitions.0.is_empty()
+    }
+
     /// Adds to `point` the values of the eliminated variables.
     pub fn complete(&self, formulas: &Formulas, point: &mut Assignment) {
         let (variables, expressions) = &self.definitions;

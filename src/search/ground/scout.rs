@@ -69,8 +69,13 @@ impl Scout {
                 stopping.ftol_abs = stopping.ftol_abs.min(0.01 * settings.delta);
                 stopping.ftol_rel = stopping.ftol_rel.min(if settings.paper { f64::INFINITY } else { 1e-9 });
                 cx.monitor.counters.descents.add(1);
-                let tactics =
-                    Tactics { slack: self.slack, stopping, use_lp: settings.uses(Technique::LpCandidates) };
+                let tactics = Tactics {
+                    slack: self.slack,
+                    stopping,
+                    use_lp: settings.uses(Technique::LpCandidates),
+                    is_thorough: self.sorties > 0 || settings.paper,
+                    creases: if settings.paper { 0 } else { 3 },
+                };
                 self.descent.improve(system, &self.region, &mut point, &tactics)
             } else {
                 self.descent.score(system, &point, self.slack)

@@ -84,6 +84,10 @@ impl Tree {
         Self { root, frontier, divers, plan, next_plan: 0, is_closed, rounds: 0, work: 0, gave_up, watched }
     }
 
+    pub fn root(&self) -> &[Interval] {
+        &self.root
+    }
+
     pub fn frontier(&mut self) -> &mut Frontier {
         self.frontier.get_mut().unwrap_or_else(PoisonError::into_inner)
     }

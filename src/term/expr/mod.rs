@@ -3,6 +3,7 @@
 //! An expression has the value of the term that it came from wherever that term is defined. It may
 //! be defined in more places (`x / x` is 1), so the normaliser states each domain separately.
 
+mod factor;
 mod rewrite;
 mod simplify;
 mod value;
