@@ -25,6 +25,8 @@ mod local;
 mod normal;
 mod search;
 mod solver;
+#[cfg(test)]
+mod soundness;
 mod syntax;
 mod tape;
 mod term;

@@ -1,0 +1,110 @@
+//! Formulas that no point meets, even within δ. Many miss by little more than that.
+
+use super::draw::{Draft, Kind, ratio};
+use crate::term::{Rational, Sort, Term};
+
+impl Draft<'_> {
+    /// An assertion that δ cannot rescue.
+    pub fn impossible(&mut self, delta: &Rational) -> Term {
+        if !self.choices.one_in(12) {
+            return self.contradiction(delta, 1);
+        }
+        // Constant bounds are not weakened, so they may cross by far less than δ.
+        let var = self.terms.new_var("crossed", Sort::Real);
+        self.declared.push(var);
+        let (variable, limit) = (self.terms.var(var), self.constant());
+        let relation = self.choices.pick(&[">", ">="]);
+        let lower = self.shifted(limit, if relation == ">" { ratio(0, 1) } else { ratio(1, i64::MAX) });
+        let bounds = [self.apply("<=", &[variable, limit]), self.apply(relation, &[variable, lower])];
+        self.apply("and", &bounds)
+    }
+
+    fn contradiction(&mut self, delta: &Rational, depth: usize) -> Term {
+        let gap = delta * self.choices.pick(&[ratio(1000, 1), ratio(10, 1), ratio(3, 2), ratio(1001, 1000)]);
+        match self.choices.below(if depth == 0 { 9 } else { 11 }) {
+            0 => {
+                let (left, right) = self.identity();
+                let right = self.shifted(right, gap);
+                let relation = self.choices.pick(&[">=", "=", ">"]);
+                self.apply(relation, &[left, right])
+            }
+            1 => {
+                let ((left, right), level) = (self.identity(), self.constant());
+                let higher = self.shifted(level, gap + delta);
+                let parts = [self.apply("<=", &[left, level]), self.apply(">=", &[right, higher])];
+                self.apply("and", &parts)
+            }
+            2 => {
+                let (term, other) = (self.term(Kind::Partial, 2), self.term(Kind::Partial, 1));
+                let size = self.apply("abs", &[term]);
+                let negative = self.apply("-", &[size]);
+                let negative = self.shifted(negative, -gap);
+                let function = self.choices.pick(&["sqrt", "log"]);
+                let undefined = self.apply(function, &[negative]);
+                let atom = self.apply("<=", &[undefined, other]);
+                if self.choices.one_in(2) { self.apply("not", &[atom]) } else { atom }
+            }
+            3 => {
+                let term = self.term(Kind::Continuous, 2);
+                let (whole, half) = (self.apply("to_int", &[term]), self.number(ratio(1, 1_000_000)));
+                self.apply("=", &[whole, half])
+            }
+            4..=8 => self.forall(|draft, inside| {
+                // The body fails, by the gap, where the bound variables take the values `inside`.
+                let term = draft.term(Kind::Continuous, 3);
+                let twin = draft.fixed(term, inside);
+                let twin = draft.shifted(twin, -gap);
+                let mut parts = vec![draft.apply("<=", &[term, twin])];
+                if draft.choices.one_in(3) {
+                    let other = draft.term(Kind::Continuous, 2);
+                    let twin = draft.fixed(other, inside);
+                    let twin = draft.shifted(twin, delta * ratio(2, 1));
+                    parts.push(draft.apply(">", &[other, twin]));
+                }
+                draft.apply("or", &parts)
+            }),
+            9 => {
+                let parts = [self.contradiction(delta, 0), self.contradiction(delta, 0)];
+                self.apply("or", &parts)
+            }
+            _ => {
+                let parts = [
+                    self.formula(Kind::Partial, 1),
+                    self.contradiction(delta, 0),
+                    self.contradiction(delta, 0),
+                ];
+                self.apply("ite", &parts)
+            }
+        }
+    }
+
+    /// Two ways to write one continuous function.
+    fn identity(&mut self) -> (Term, Term) {
+        let [a, b] = [2, 1].map(|depth| self.term(Kind::Continuous, depth));
+        let mut apply = |name, arguments: &[Term]| self.apply(name, arguments);
+        let (sum, difference) = (apply("+", &[a, b]), apply("-", &[a, b]));
+        let identities = [
+            (a, apply("-", &[sum, b])),
+            (apply("*", &[sum, difference]), {
+                let squares = [apply("*", &[a, a]), apply("*", &[b, b])];
+                apply("-", &squares)
+            }),
+            (sum, {
+                let extremes = [apply("min", &[a, b]), apply("max", &[a, b])];
+                apply("+", &extremes)
+            }),
+            (apply("exp", &[sum]), {
+                let factors = [apply("exp", &[a]), apply("exp", &[b])];
+                apply("*", &factors)
+            }),
+            (apply("sin", &[sum]), {
+                let products = [(a, b), (b, a)].map(|(a, b)| {
+                    let factors = [apply("sin", &[a]), apply("cos", &[b])];
+                    apply("*", &factors)
+                });
+                apply("+", &products)
+            }),
+        ];
+        self.choices.pick(&identities)
+    }
+}
