@@ -48,7 +48,12 @@ pub fn minimise(
             let progress =
                 target.iter().map(|target| (objective, target + rational::from_f64(0.9 * STEP * delta)));
             let limits: Vec<(Expr, Rational)> = ceilings.iter().cloned().chain(progress).collect();
-            match exchange.next(cx, outer, false, |cx, point| is_within(cx, &limits, point)) {
+            // Witnesses that come at once, each a little better, never meet the search's own check.
+            let ending = match cx.stopped() {
+                Some(reason) => Ending::Unknown(reason),
+                None => exchange.next(cx, outer, false, |cx, point| is_within(cx, &limits, point)),
+            };
+            match ending {
                 Ending::Witness(witness) => best = Some(witness),
                 Ending::Unsat => break,
                 Ending::Unknown(reason) => {
