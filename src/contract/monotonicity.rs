@@ -6,7 +6,7 @@
 use super::{Cell, Contractor};
 use crate::interval::Interval;
 use crate::normal::Relation;
-use crate::tape::{Enclosures, System};
+use crate::tape::{Enclosures, Row, System};
 
 #[derive(Debug, Default)]
 pub struct Monotonicity {
@@ -37,6 +37,17 @@ impl Contractor for Monotonicity {
                     system.support(row).iter().for_each(|&slot| self.slopes[slot] = Interval::ENTIRE);
                 }
                 work += 2 * tape.cost() * cone.len() as u64 / tape.size() as u64;
+            }
+            // A row that is true wherever it has a value may have none on a face.
+            if (0..tape.size()).any(|slot| self.enclosures.meets_pole(tape, slot)) {
+                let is_at_risk =
+                    |row: &&Row| system.cone(row).iter().any(|&slot| self.enclosures.meets_pole(tape, slot));
+                let truths = system.rows.iter().zip(&cell.agenda.truths);
+                for row in
+                    truths.filter(|(_, truth)| **truth == Some(true)).map(|(row, _)| row).filter(is_at_risk)
+                {
+                    system.support(row).iter().for_each(|&slot| self.slopes[slot] = Interval::ENTIRE);
+                }
             }
             for (range, slope) in
                 cell.region.iter_mut().zip(&self.slopes).filter(|(_, slope)| **slope != Interval::ZERO)

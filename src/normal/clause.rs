@@ -1,7 +1,8 @@
 //! Taking each `forall` out of a formula, and making it as small as it can be.
 
 use super::{Atom, Connective, Definitions, Formula, Formulas, Logic, Relation, Role};
-use crate::term::expr::Shape;
+use crate::interval::Binary;
+use crate::term::expr::{Expr, Exprs, Shape};
 use crate::term::{Sort, Var};
 
 /// How often a body is searched for equations that define a bound variable.
@@ -95,6 +96,20 @@ fn harden_bound(formulas: &mut Formulas, formula: Formula, is_chosen: impl Fn(Va
     }
 }
 
+/// Whether `value` is undefined exactly where a factor with a negative exponent is zero. Behind a
+/// gate such a zero does no harm, and a power by a variable has poles of its own.
+fn has_plain_poles(exprs: &Exprs, value: Expr) -> bool {
+    exprs.reachable([value]).into_iter().all(|expr| match *exprs.shape(expr) {
+        Shape::Binary(Binary::Gate, a, _) => exprs.is_closed(a),
+        Shape::Binary(Binary::Pow, base, exponent) => {
+            exprs.range(exponent).lo >= 0.0
+                || exprs.range(base).lo > 0.0
+                || exprs.as_const(exponent).is_some()
+        }
+        _ => true,
+    })
+}
+
 /// Where a premise is an equation for a bound variable, only that value of it matters.
 fn substitute_premises(
     formulas: &mut Formulas,
@@ -110,7 +125,8 @@ fn substitute_premises(
         let bounded: Vec<Var> =
             premises.iter().filter_map(|&atom| Some(formulas.as_bound(atom)?.var)).collect();
         let rank = |var| is_bound(var).then(|| u8::from(!bounded.contains(&var)));
-        let definitions = Definitions::find(formulas, &premises, rank);
+        let mut definitions = Definitions::find(formulas, &premises, rank);
+        definitions.list.retain(|&(_, value)| has_plain_poles(&formulas.exprs, value));
         if definitions.list.is_empty() {
             break;
         }

@@ -1,7 +1,7 @@
 //! Interval evaluation of a tape: forward, backward, and of gradients.
 
 use super::{Instruction, Slot, Summand, Tape};
-use crate::interval::Interval;
+use crate::interval::{Binary, Interval};
 
 /// An enclosure of each slot over one box. It is empty where the slot has no value in the box.
 #[derive(Clone, Debug, Default)]
@@ -120,6 +120,15 @@ impl Enclosures {
                 let (new_a, new_b) = f.narrow(self.ranges[a], self.ranges[b], y);
                 self.require(tape, a, new_a) && self.require(tape, b, new_b)
             }
+        }
+    }
+
+    /// Whether `slot` may divide by zero in the box. It follows a forward pass.
+    pub fn meets_pole(&self, tape: &Tape, slot: Slot) -> bool {
+        match tape.code[slot] {
+            Instruction::Div(_, b) | Instruction::Powi(b, ..0) => self.ranges[b].contains(0.0),
+            Instruction::Binary(Binary::Pow, a, b) => self.ranges[a].contains(0.0) && self.ranges[b].lo < 0.0,
+            _ => false,
         }
     }
 

@@ -14,5 +14,6 @@ mod library;
 mod limits;
 mod manual;
 mod oversized;
+mod regressions;
 mod replies;
 mod verify;

@@ -246,7 +246,10 @@ impl Ground {
 
     /// The values of all variables, given doubles for those that are left.
     pub fn assignment(&self, formulas: &Formulas, point: &[f64]) -> Assignment {
-        let values = self.presolved.ranges.iter().zip(point).map(|(range, &x)| range.value(x));
+        let values = self.presolved.ranges.iter().zip(point).enumerate().map(|(slot, (range, &x))| {
+            // Between two integers that no double separates, the value is their midpoint.
+            if self.system.tape.is_integer(slot) { range.value(x).floor().into() } else { range.value(x) }
+        });
         let mut assignment: Assignment = self.presolved.variables.iter().copied().zip(values).collect();
         self.presolved.complete(formulas, &mut assignment);
         assignment

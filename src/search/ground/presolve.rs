@@ -6,7 +6,7 @@ use super::range::Range;
 use crate::interval::Interval;
 use crate::normal::{Connective, Definitions, Formula, Formulas, Relation, Role};
 use crate::term::expr::{Expr, Substitution};
-use crate::term::{Assignment, Sort, Var};
+use crate::term::{Assignment, Rational, Sort, Var};
 
 const MAX_ROUNDS: usize = 32;
 
@@ -46,7 +46,8 @@ impl Presolved {
                 });
                 definitions.add_literals(formulas, &atoms);
                 for var in &variables {
-                    if let Some(value) = ranges.get(var).and_then(Range::only_value) {
+                    let fits = |value: &&Rational| value.is_int() || formulas.exprs.sort(*var) == Sort::Real;
+                    if let Some(value) = ranges.get(var).and_then(Range::only_value).filter(fits) {
                         definitions.define(*var, formulas.exprs.constant(value.clone()));
                     }
                 }

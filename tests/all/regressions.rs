@@ -1,0 +1,56 @@
+//! Small problems on which a plausible shortcut gives a wrong answer.
+
+use crate::command::solve;
+
+/// Each row is flags, a script, and the answers that are right.
+fn answers(rows: &[(&str, &str, &[&str])]) {
+    for (flags, script, right) in rows {
+        let run = solve(&format!("--timeout 20 {flags}"), format!("{script} (check-sat)"));
+        let answer = run.stdout.split_whitespace().next().unwrap_or_default();
+        assert!(run.status == Some(0) && right.contains(&answer), "{script}\n{}{}", run.stdout, run.stderr);
+    }
+}
+
+#[test]
+fn an_integer_never_takes_a_fraction() {
+    answers(&[
+        (
+            "",
+            "(declare-const x Real [0.5, 0.5]) (assert (forall ((k Int)) (or (< k x) (> k x))))",
+            &["delta-sat"],
+        ),
+        (
+            "",
+            "(declare-const k Int [18014398509481985, 18014398509481986]) (declare-const x Real [0, 1])
+             (assert (> (* k x) 1))",
+            &["delta-sat"],
+        ),
+    ]);
+}
+
+#[test]
+fn a_premise_that_defines_a_variable_keeps_its_meaning_at_a_pole() {
+    answers(&[
+        (
+            "--exact --timeout 0.3",
+            "(declare-const x Real [0, 0]) (assert (forall ((z Real)) (=> (= z (/ 1 x)) (< (* z z) (- z 1)))))",
+            &["unsat", "unknown"],
+        ),
+        (
+            "",
+            "(declare-const x Real [0, 0]) (declare-const k Int [-1, -1])
+             (assert (forall ((z Real)) (=> (= z (^ x k)) (or (<= z 1) (>= z 0)))))",
+            &["delta-sat"],
+        ),
+    ]);
+}
+
+#[test]
+fn the_worst_case_is_not_sought_on_a_pole() {
+    answers(&[(
+        "--without local-search",
+        "(assert (forall ((y Real [0, 1]) (z Real [0, 1]))
+           (or (<= (/ 1 y) 0) (>= (+ y (sin y) (* (- z 0.3) (- z 0.3)) (cos (* 30 z))) -0.95))))",
+        &["unsat"],
+    )]);
+}
