@@ -1,14 +1,13 @@
 //! How time and memory grow with the input: `cargo bench --bench scaling`.
 //!
-//! Each figure is one run of the whole command, fed through a pipe. Memory is the peak resident size
-//! that Linux's /proc gives once the last reply has come.
+//! Each figure is one run of the whole command, fed through a pipe. Processor time and peak resident
+//! size are read from Linux's /proc once the last reply has come.
 
 #[path = "../tests/all/oversized.rs"]
 mod oversized;
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
-use std::time::Instant;
 use std::{fs, thread};
 
 use oversized::{CASES, SAT};
@@ -24,7 +23,9 @@ const FAMILIES: &[Family] = &[
 ];
 
 fn main() {
-    println!("| Input | Megabytes | Seconds | Peak megabytes | Reply |\n| --- | --: | --: | --: | --- |");
+    println!(
+        "| Input | Megabytes | Processor seconds | Peak megabytes | Reply |\n| --- | --: | --: | --: | --- |"
+    );
     for (name, script) in FAMILIES {
         for size in [10_000, 100_000] {
             measure(&format!("{name}, {size}"), &script(size), 1, SAT);
@@ -62,7 +63,6 @@ fn rounds(count: usize) -> Vec<u8> {
 
 /// Prints a row. The last of the first `replies` replies should hold `expected`.
 fn measure(name: &str, script: &[u8], replies: usize, expected: &str) {
-    let start = Instant::now();
     let mut command = Command::new(env!("CARGO_BIN_EXE_efsolve"));
     command.args(["--in", "--smtlib2-compliant", "--timeout", "20", "--memory", "2G"]);
     let mut child =
@@ -75,7 +75,7 @@ fn measure(name: &str, script: &[u8], replies: usize, expected: &str) {
         let writer = scope
             .spawn(move || (input.write_all(script).is_ok() && !script.starts_with(b"var")).then_some(input));
         let reply = lines.nth(replies - 1).and_then(Result::ok).unwrap_or_default();
-        let measured = (reply, start.elapsed().as_secs_f64(), peak_megabytes(child.id()));
+        let measured = (reply, processor_seconds(child.id()), peak_megabytes(child.id()));
         child.kill().unwrap();
         drop(writer.join());
         measured
@@ -85,6 +85,12 @@ fn measure(name: &str, script: &[u8], replies: usize, expected: &str) {
     let shown = if reply.starts_with("(error ") { "refused" } else { &reply };
     let flag = if reply.contains(expected) { "" } else { " (not as expected)" };
     println!("| {name} | {:.1} | {seconds:.3} | {peak} | {shown}{flag} |", script.len() as f64 / 1e6);
+}
+
+fn processor_seconds(process: u32) -> f64 {
+    let counts =
+        fs::read_to_string(format!("/proc/{process}/schedstat")).expect("this benchmark needs Linux");
+    counts.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e9
 }
 
 fn peak_megabytes(process: u32) -> Option<f64> {

@@ -22,8 +22,8 @@ pub const CASES: &[Case] = &[
     },
     Case { name: "200,000 parentheses in .dr", script: infix_parentheses, reply: SAT },
     Case {
-        name: "3,000,000 open sums",
-        script: || ask(&"(+".repeat(3_000_000)),
+        name: "3,000,000 nested sums",
+        script: || nested(3_000_000, "(+ ", "(> ", "x", " 0)"),
         reply: "nesting is past the limit",
     },
     Case { name: "60 doubling lets", script: doubling_lets, reply: SAT },
