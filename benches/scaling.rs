@@ -64,7 +64,7 @@ fn rounds(count: usize) -> Vec<u8> {
 /// Prints a row. The last of the first `replies` replies should hold `expected`.
 fn measure(name: &str, script: &[u8], replies: usize, expected: &str) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_efsolve"));
-    command.args(["--in", "--smtlib2-compliant", "--timeout", "20", "--memory", "2G"]);
+    command.args(["--in", "--smtlib2-compliant", "--timeout", "1m", "--memory", "2G"]);
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let (mut input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());

@@ -79,7 +79,7 @@ fn the_memory_limit_holds_while_reading() {
 fn a_signal_gives_unknown() {
     for signal in ["INT", "TERM"] {
         let mut solver = Dialogue::start("--json /dev/stdin");
-        // The first answer shows that the handlers are in place and the rest has been read.
+        // The first answer shows that the handlers are in place. The pause lets the second search begin.
         solver.ask(&format!("{} (check-sat-assuming (false)) (check-sat)", endless_maximum()));
         std::thread::sleep(std::time::Duration::from_millis(200));
         let kill = format!("kill -{signal} {}", solver.child.id());

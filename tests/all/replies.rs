@@ -139,7 +139,9 @@ fn unknown_comes_with_its_reason() {
 
 #[test]
 fn a_lost_premise_is_warned_of_once() {
-    let script = "(assert (forall ((y Real [0, 4])) (=> (= (sin y) 0.5) (> y 1)))) (check-sat) (check-sat)";
+    let script =
+        "(declare-const x Real [1, 2]) (assert (forall ((y Real [0, 4])) (=> (= (sin y) 0.5) (> y x))))
+                  (check-sat) (check-sat)";
     let run = solve("--smtlib2-compliant", script);
     assert_eq!(run.stdout, "delta-sat\ndelta-sat\n");
     assert_eq!(run.stderr.matches("empties its premise").count(), 1, "{run:?}");
