@@ -63,7 +63,10 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
             *disjunct = harden_bound(formulas, *disjunct, is_bound);
         }
         let mut conjunctions = (0..disjuncts.len()).filter(|&i| formulas.as_atom(disjuncts[i]).is_none());
-        if let (Some(index), None) = (conjunctions.next(), conjunctions.next()) {
+        let only = conjunctions.clone().next().filter(|_| conjunctions.clone().nth(1).is_none());
+        if let Some(index) =
+            only.or_else(|| conjunctions.find(|&i| hides_definition(formulas, disjuncts[i], is_bound)))
+        {
             let conjuncts = formulas.parts(Connective::And, disjuncts[index]);
             if count + conjuncts.len() <= MAX_CLAUSES {
                 count += conjuncts.len();
@@ -81,6 +84,16 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
             clauses.push(Clause { variables, body });
         }
     }
+}
+
+/// Whether a conjunct is the negation of an equation for a bound variable, as in each case of the
+/// premise `z = (ite c a b)`. Unless that comes to the top and is substituted, δ empties the premise.
+fn hides_definition(formulas: &Formulas, conjunction: Formula, is_bound: impl Fn(Var) -> bool) -> bool {
+    let exprs = &formulas.exprs;
+    formulas.only_atoms(&formulas.parts(Connective::And, conjunction)).iter().any(|atom| {
+        (atom.relation, atom.role) == (Relation::Ne, Role::Weak)
+            && exprs.summands(atom.expr).any(|(summand, _)| exprs.as_var(summand).is_some_and(&is_bound))
+    })
 }
 
 /// A constant bound on one chosen variable is never weakened.

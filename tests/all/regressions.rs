@@ -46,6 +46,16 @@ fn a_premise_that_defines_a_variable_keeps_its_meaning_at_a_pole() {
 }
 
 #[test]
+fn a_premise_that_defines_a_variable_by_cases_is_not_lost() {
+    answers(&[(
+        "--paper",
+        "(declare-const x Real [0, 1]) (assert (forall ((y Real [0, 4]) (z Real))
+           (=> (= z (ite (< y 1) x (* 2 y))) (<= z (+ x 5)))))",
+        &["unsat"],
+    )]);
+}
+
+#[test]
 fn the_worst_case_is_not_sought_on_a_pole() {
     answers(&[(
         "--without local-search",
