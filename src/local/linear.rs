@@ -51,7 +51,9 @@ impl Descent {
                 self.lp.add_row(-value, gradient.iter().map(|&(column, slope)| (column, -slope)), weight);
             }
         }
-        if self.lp.solve().is_some() {
+        let least = self.lp.solve();
+        log::trace!("a linear program of {} rows ended with {least:?}", task.rows.len());
+        if least.is_some() {
             for ((&slot, step), unit) in task.free.iter().zip(self.lp.point()).zip(&units) {
                 point[slot] = task.region[slot].nearest(point[slot] + step * unit);
             }

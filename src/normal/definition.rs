@@ -22,7 +22,12 @@ impl Definitions {
         let is_inequality = |atom: &&Atom| atom.relation == Relation::Le;
         let at_most_zero: FxHashSet<Expr> =
             atoms.iter().filter(is_inequality).map(|atom| atom.expr).collect();
-        for atom in atoms {
+        // The shortest go first, so that a variable that is given a constant is defined as that.
+        let mut atoms = atoms.to_vec();
+        atoms.sort_by_key(|atom| {
+            formulas.exprs.summands(atom.expr).filter(|&(e, _)| !formulas.exprs.is_closed(e)).count()
+        });
+        for atom in &atoms {
             let is_equation = atom.relation == Relation::Eq
                 || (is_inequality(&atom) && at_most_zero.len() > 1 && {
                     let opposite = formulas.exprs.negate(atom.expr);

@@ -42,6 +42,7 @@ pub struct Exchange<'a> {
     pub shallow: usize,
 }
 
+#[derive(Debug)]
 enum Trial {
     Passed(Witness),
     CutOff,
@@ -84,13 +85,22 @@ impl Exchange<'_> {
                 Step::Exhausted(reason) => break reason,
                 Step::Paused => break cx.stopped().unwrap_or(Reason::Timeout),
             };
-            log::debug!("candidate {candidate:?}");
+
             let is_clean = candidate.is_clean;
+            let shown = log::log_enabled!(log::Level::Debug)
+                .then(|| {
+                    self.variables
+                        .iter()
+                        .map(|var| candidate.point.get(var).map_or(0.0, rational::to_f64))
+                        .collect::<Vec<f64>>()
+                })
+                .unwrap_or_default();
             let trial = match reserve {
                 Some(_) if !is_clean => Trial::Rejected(Reason::Precision),
                 _ if !is_wanted(cx, &candidate.point) => Trial::Rejected(Reason::Precision),
                 _ => self.try_candidate(cx, outer, candidate),
             };
+            log::debug!("candidate {:?}: {trial:?}", shown);
             match trial {
                 Trial::Passed(witness) if witness.exact || is_clean || !is_fussy => {
                     return Ending::Witness(witness);

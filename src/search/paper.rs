@@ -11,7 +11,7 @@ use crate::contract::{Cell, Propagation, shrinkage};
 use crate::interval::Interval;
 use crate::normal::{Clause, Connective, Formula};
 use crate::tape::System;
-use crate::term::Var;
+use crate::term::{Assignment, Var};
 
 /// Pruning is repeated while it removes this share of the box.
 const WORTH_REPEATING: f64 = 0.01;
@@ -21,6 +21,8 @@ struct ForallContractor {
     clause: Clause,
     /// The search for counterexamples, over x and y together. None if plainly there are none.
     query: Option<Ground>,
+    /// The search starts from here, since neighbouring boxes mostly share a counterexample.
+    latest: Option<Assignment>,
 }
 
 enum Pruned {
@@ -38,7 +40,7 @@ impl ForallContractor {
         let mut variables = [&universal.unknowns[..], &clause.variables].concat();
         variables.sort_unstable();
         let brief = Brief { slack: cx.settings.inner_delta, is_closed: true, keeps_variables: true };
-        Self { query: Ground::new(cx, strengthened, variables, brief), clause }
+        Self { query: Ground::new(cx, strengthened, variables, brief), clause, latest: None }
     }
 
     /// Algorithm 2, on the box `region` over the unknowns `x`.
@@ -46,6 +48,7 @@ impl ForallContractor {
         let Some(query) = &mut self.query else { return Pruned::Holds };
         loop {
             query.restart(|var, range| x.binary_search(&var).map_or(range, |slot| region[slot]));
+            self.latest.iter().for_each(|latest| query.seed(latest));
             // The sub-solver refines what it finds with NLopt.
             let counterexample = match query.run(cx, u64::MAX) {
                 Step::Candidate(candidate) => candidate.point,
@@ -54,6 +57,7 @@ impl ForallContractor {
             };
             cx.monitor.counters.counterexamples.add(1);
             let instance = forall::numeric(&mut cx.formulas, &self.clause, &counterexample);
+            self.latest = Some(counterexample);
             let disjuncts = cx.formulas.parts(Connective::Or, instance);
             let boxes = disjuncts.into_iter().filter_map(|disjunct| prune_by(cx, disjunct, x, region));
             let Some(hull) = boxes.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()) else {
@@ -117,12 +121,13 @@ pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Form
             Err(reason) => gave_up = Some(reason),
             Ok(split) => {
                 let [first, second] = split.children(&cell.region, node);
-                if split.is_outward {
+                // A narrow box that failed its proof waits, or the search could sink into it for good.
+                if is_narrow || split.is_outward {
                     later.push(second)
                 } else {
                     stack.push(second)
                 }
-                stack.push(first);
+                if is_narrow { later.push(first) } else { stack.push(first) }
             }
         }
     }

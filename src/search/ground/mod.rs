@@ -143,7 +143,7 @@ impl Ground {
     pub fn run(&mut self, cx: &mut Context, until: u64) -> Step {
         let scouts = cx.settings.uses(Technique::LocalSearch);
         loop {
-            let probe = if std::mem::take(&mut self.is_fresh) && scouts {
+            let probe = if std::mem::take(&mut self.is_fresh) && (scouts || !self.scout.seeds.is_empty()) {
                 Some(self.scout.opening(&self.system, cx))
             } else if self.tree.frontier().is_empty() {
                 return self.tree.gave_up.map_or(Step::Refuted, Step::Exhausted);

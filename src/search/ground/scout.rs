@@ -30,6 +30,7 @@ impl Scout {
 
     /// The best point that descents from the seeds, and from the best of some samples, reach.
     pub fn opening(&mut self, system: &System, cx: &mut Context) -> Probe {
+        let may_sample = cx.settings.uses(Technique::LocalSearch);
         let is_convex = !system.has_choice() && system.rows.iter().all(|row| system.tape.is_linear(row.slot));
         let mut starts = std::mem::take(&mut self.seeds);
         let centre = centre(system, &self.region);
@@ -37,7 +38,7 @@ impl Scout {
             starts.push(centre.clone());
         }
         let mut best = Probe { point: centre, score: f64::INFINITY };
-        for start in starts.into_iter().map(Some).chain((!is_convex).then_some(None)) {
+        for start in starts.into_iter().map(Some).chain((may_sample && !is_convex).then_some(None)) {
             if best.score <= 0.0 && !system.has_goal() {
                 break;
             }
