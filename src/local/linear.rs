@@ -44,8 +44,11 @@ impl Descent {
             } else {
                 1.0
             };
-            let clearance =
-                if gives_way || row.relation == Relation::Eq { 0.0 } else { CLEARANCE * norm.min(1.0) };
+            let clearance = if gives_way || row.relation == Relation::Eq {
+                0.0
+            } else {
+                CLEARANCE * (norm.min(1.0) + 0.1 * norm)
+            };
             self.lp.add_row(value + clearance, gradient.iter().copied(), weight);
             if row.relation == Relation::Eq {
                 self.lp.add_row(-value, gradient.iter().map(|&(column, slope)| (column, -slope)), weight);

@@ -98,7 +98,7 @@ impl Exchange<'_> {
             let trial = match reserve {
                 Some(_) if !is_clean => Trial::Rejected(Reason::Precision),
                 _ if !is_wanted(cx, &candidate.point) => Trial::Rejected(Reason::Precision),
-                _ => self.try_candidate(cx, outer, candidate),
+                _ => self.try_candidate(cx, outer, candidate, is_fussy),
             };
             log::debug!("candidate {:?}: {trial:?}", shown);
             match trial {
@@ -127,11 +127,18 @@ impl Exchange<'_> {
         reserve.map_or(Ending::Unknown(reason), Ending::Witness)
     }
 
-    fn try_candidate(&mut self, cx: &mut Context, outer: &mut Portfolio, candidate: Candidate) -> Trial {
+    fn try_candidate(
+        &mut self,
+        cx: &mut Context,
+        outer: &mut Portfolio,
+        candidate: Candidate,
+        is_fussy: bool,
+    ) -> Trial {
         let Some(mut witness) = self.refereed(cx, &outer.ground, candidate.point) else {
             return Trial::Rejected(Reason::Precision);
         };
-        let hopes_for_room = self.shallow < MAX_SHALLOW * (1 + self.variables.len())
+        let hopes_for_room = is_fussy
+            && self.shallow < MAX_SHALLOW * (1 + self.variables.len())
             && candidate.room > 1e-3 * cx.settings.delta;
         let demand = if hopes_for_room { Demand::Room } else { Demand::Decision };
         // A cheap counterexample to any clause saves the proofs of all the others.

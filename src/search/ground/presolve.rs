@@ -19,6 +19,8 @@ pub struct Presolved {
     pub substitution: Substitution,
     /// Each eliminated variable, in terms of those that are left.
     definitions: (Vec<Var>, Vec<Expr>),
+    /// The bounds that those variables had.
+    former_ranges: FxHashMap<Var, Range>,
 }
 
 impl Presolved {
@@ -29,7 +31,7 @@ impl Presolved {
         mut variables: Vec<Var>,
         eliminate: bool,
     ) -> Option<Self> {
-        let mut defined: Vec<(Var, Expr)> = Vec::new();
+        let (mut defined, mut former_ranges) = (Vec::new(), FxHashMap::default());
         for round in 0.. {
             let conjuncts = formulas.parts(Connective::And, root);
             let (mut ranges, bounds, constraints) = separate_bounds(formulas, &conjuncts);
@@ -54,6 +56,7 @@ impl Presolved {
             }
             if !definitions.list.is_empty() {
                 root = formulas.substitute(root, &mut definitions.substitution());
+                former_ranges.extend(definitions.list.iter().filter_map(|(var, _)| ranges.remove_entry(var)));
                 defined.extend(definitions.list);
                 continue;
             }
@@ -79,6 +82,7 @@ impl Presolved {
                 constraints,
                 substitution,
                 definitions,
+                former_ranges,
             });
         }
         None
@@ -92,7 +96,14 @@ impl Presolved {
     pub fn complete(&self, formulas: &Formulas, point: &mut Assignment) {
         let (variables, expressions) = &self.definitions;
         let values = formulas.exprs.evaluate(expressions, point);
-        point.extend(variables.iter().copied().zip(values.iter().map(|value| value.approximate())));
+        for (var, value) in variables.iter().zip(values) {
+            // δ can excuse an equation that rounding has broken, but not a bound.
+            let range = self.former_ranges.get(var).filter(|range| !range.allows(&value.approximate()));
+            point.insert(
+                *var,
+                range.map_or_else(|| value.approximate(), |range| range.value(value.enclosure().midpoint())),
+            );
+        }
     }
 }
 

@@ -66,6 +66,14 @@ impl Range {
         }
     }
 
+    /// Whether `value` meets the rational bounds, and the others as far as doubles can tell.
+    pub fn allows(&self, value: &Rational) -> bool {
+        let [low, high] = &self.limits;
+        low.as_ref().is_none_or(|(low, is_strict)| value > low || (value == low && !is_strict))
+            && high.as_ref().is_none_or(|(high, is_strict)| value < high || (value == high && !is_strict))
+            && self.outer.contains(rational::to_f64(value))
+    }
+
     /// The allowed value that `x` stands for.
     pub fn value(&self, x: f64) -> Rational {
         match &self.limits {

@@ -235,6 +235,8 @@ impl Diver {
                 cell.influence.clear();
             }
             match branching::choose(system, cell, round.root, &mut self.sizes) {
+                // The last contractor may have made a point of the box, which none has looked at.
+                Err(_) if Propagation::default().pruned(system, &cell.region).truth == Some(false) => {}
                 Err(reason) => self.gave_up = Some(reason),
                 Ok(split) => {
                     let [first, other] = split.children(&cell.region, node);
