@@ -95,7 +95,7 @@ pub struct Solve {
     #[arg(long, value_name = "E", value_parser = positive, allow_hyphen_values = true)]
     epsilon: Option<f64>,
     /// Solve those queries to this precision [default: 0.98 D]
-    #[arg(long, value_name = "D'", value_parser = positive, allow_hyphen_values = true)]
+    #[arg(long, value_name = "I", value_parser = positive, allow_hyphen_values = true)]
     inner_delta: Option<f64>,
     /// Do not refine counterexamples with NLopt
     #[arg(long)]

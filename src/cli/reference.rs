@@ -37,7 +37,23 @@ or
 pub fn completions(shell: Shell) -> Status {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "efsolve", &mut script);
+    if shell == Shell::Zsh {
+        script = mend_zsh(&String::from_utf8_lossy(&script)).into();
+    }
     print(&script)
+}
+
+/// clap_complete looks for a subcommand after FILE, where ours stands in its place. So a stand-in for
+/// FILE is slipped in before it.
+fn mend_zsh(script: &str) -> String {
+    const START: &str = "    local context ";
+    let names: Vec<_> =
+        Cli::command().get_subcommands().map(|command| command.get_name().to_owned()).collect();
+    let shift = format!(
+        "    if (( CURRENT > 2 )) && [[ $words[2] == ({}) ]]; then words[2,1]=(FILE); (( CURRENT++ )); fi\n",
+        names.join("|")
+    );
+    script.replacen(START, &(shift + START), 1)
 }
 
 pub fn man() -> Status {

@@ -78,6 +78,14 @@ fn bash_completes_flags_and_subcommands() {
 }
 
 #[test]
+fn the_zsh_script_closes_its_quotes_and_finds_subcommands() {
+    let script = run("completions zsh").stdout;
+    // clap_complete does not escape an apostrophe in the name of a value.
+    assert!(script.lines().all(|line| shlex::split(line.trim_end_matches('\\')).is_some()), "{script}");
+    assert!(script.contains("$words[2] == (batch|verify|"), "{script}");
+}
+
+#[test]
 fn the_man_page_has_every_flag_that_help_has() {
     let page = run("man").stdout.replace(r"\-", "-");
     for command in ["", "batch", "verify"] {
