@@ -179,8 +179,8 @@ def page(solver: Solver) -> str:
 # The paper's experiments
 
 Table 1 and the two Lyapunov functions of Kong, Solar-Lezama and Gao, "Delta-Decision Procedures for
-Exists-Forall Problems over the Reals" (CAV 2018), solved by efsolve. The problems are in `smt2/`.
-This command runs them and writes this page:
+Exists-Forall Problems over the Reals" (CAV 2018), solved by efsolve. The problems are in `smt2/`,
+with the formulas and ranges of the authors' benchmark. This command runs them and writes this page:
 
     scripts/paper.py --timeout {solver.timeout:g}
 
@@ -208,7 +208,7 @@ file states. The last five problems are constrained, and δ weakens their constr
 
 ## Lyapunov functions
 
-V is positive and decreases on 0.1 ≤ ‖x‖ ≤ 1, with δ = 0.05. Any such function is a right answer, so
+V is positive and decreases on 0.1 ≤ ‖x‖ ≤ 1, to within δ = 0.05. Any such function is a right answer, so
 the coefficients differ from mode to mode, and from the paper's.
 
 {lyapunov(solver)}

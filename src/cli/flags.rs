@@ -115,6 +115,17 @@ pub enum Expectation {
     Status,
 }
 
+impl Expectation {
+    /// What the value of a `:status` says, if that is `sat` or `unsat`.
+    pub fn stated(value: &str) -> Option<Self> {
+        match value.trim_matches(['"', '|']) {
+            "sat" | "delta-sat" => Some(Self::Sat),
+            "unsat" => Some(Self::Unsat),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Auto,

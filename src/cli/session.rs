@@ -170,11 +170,7 @@ impl Session<'_> {
 
     fn set_info(&mut self, attribute: &Attribute) {
         if attribute.key == ":status" {
-            self.stated = match attribute.value.trim_matches(['"', '|']) {
-                "sat" | "delta-sat" => Some(Expectation::Sat),
-                "unsat" => Some(Expectation::Unsat),
-                _ => None,
-            };
+            self.stated = Expectation::stated(attribute.value);
         }
         self.acknowledge();
     }

@@ -165,6 +165,14 @@ fn an_interrupted_batch_keeps_its_results_and_leaves_no_process() {
 }
 
 #[test]
+fn an_interrupt_ends_a_batch_of_quick_files() {
+    let folder =
+        Folder::with(&[("a.smt2", UNSAT), ("b.smt2", UNSAT), ("c.smt2", UNSAT), ("peer", "kill -INT $PPID")]);
+    let (status, text) = folder.run("batch . -j 1 --peer 'sh peer'");
+    assert!(status == 3 && text.contains("interrupted") && !text.contains("c.smt2"), "{text}");
+}
+
+#[test]
 fn a_killed_batch_has_written_all_that_it_showed() {
     let folder = Folder::with(&[("a.smt2", SAT), ("b.smt2", ENDLESS)]);
     let mut command = folder.command("batch . -j 1 --timeout 5 --csv out.csv --junit out.xml");

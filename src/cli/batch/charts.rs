@@ -5,7 +5,7 @@ use crate::cli::draw::{Axis, Canvas, Mark, Shape};
 
 /// One for each solver in turn. They stay apart under the common kinds of colour blindness.
 const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
-const GUIDE: &str = "#9aa5b1";
+const GUIDE: &str = "#7b8794";
 const BOTH_SOLVED: Mark = Mark { shape: Shape::Disc, colour: COLOURS[0] };
 const UNSOLVED: Mark = Mark { shape: Shape::Ring, colour: COLOURS[1] };
 

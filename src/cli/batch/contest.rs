@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::iter;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::outline::Outline;
 use super::process::{self, Ending, Finished, Limits};
@@ -49,10 +50,10 @@ impl Contest<'_> {
             }
             _ => Ok(settle(reply, None)),
         });
-        let expected = outline.statuses.iter().map(|&status| match self.flags.expect {
-            Expectation::Sat => Answer::Sat,
-            Expectation::Unsat => Answer::Unsat,
-            Expectation::Status => status,
+        let expected = outline.statuses.iter().map(|&status| match (self.flags.expect, status) {
+            (Expectation::Sat, _) | (Expectation::Status, Some(Expectation::Sat)) => Answer::Sat,
+            (Expectation::Unsat, _) | (Expectation::Status, Some(Expectation::Unsat)) => Answer::Unsat,
+            (Expectation::Status, _) => Answer::Unknown,
         });
         let (runs, expected) = (runs.collect::<Result<_, Error>>()?, expected.collect());
         let mut record = Record { file: path.display().to_string(), delta, expected, runs };
@@ -72,6 +73,9 @@ impl Contest<'_> {
     }
 
     fn execute(&self, command: Command, input: &str) -> Result<Finished, Error> {
+        if self.limits.stop.load(Relaxed) {
+            return Err(Error::Interrupted);
+        }
         let program = PathBuf::from(command.get_program());
         match process::run(command, input, self.limits).map_err(Error::io("run", &program))? {
             Finished { ending: Ending::Interrupted, .. } => Err(Error::Interrupted),

@@ -20,12 +20,13 @@ mod summary;
 mod table;
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
+use std::thread;
 use std::time::Duration;
-use std::{io, thread};
 
 use clap::{Args, Parser};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -126,7 +127,9 @@ fn run_suite(flags: &Batch) -> Result<Vec<Record>, Error> {
     let files = suite::files(&flags.paths, flags.shard)?;
     // Each solver has a process group of its own, which a terminal's signals do not reach.
     let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
+    // Without a terminal this may be a run under nohup, which must go on ignoring a hang-up.
+    let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up) {
         if let Err(error) = signal_hook::flag::register(signal, Arc::clone(&stop)) {
             output::note(&format!("cannot catch signal {signal}: {error}"));
         }

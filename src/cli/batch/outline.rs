@@ -6,15 +6,15 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use super::record::Answer;
+use crate::cli::flags::Expectation;
 use crate::syntax::{Change, Command, Format, Reader, Scope, parse_command};
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Outline {
     /// The `:precision` in force at the first `check-sat`.
     pub delta: Option<f64>,
-    /// For each `check-sat`: `Sat`, `Unsat`, or `Unknown` if no status precedes it.
-    pub statuses: Vec<Answer>,
+    /// For each `check-sat`. As SMT-LIB has it, a `:status` speaks of the next one alone.
+    pub statuses: Vec<Option<Expectation>>,
 }
 
 impl Outline {
@@ -25,18 +25,18 @@ impl Outline {
 
     fn read(mut reader: Reader<impl io::Read>, path: Option<&Path>) -> io::Result<Self> {
         if reader.format(path)? == Format::Dr {
-            return Ok(Self { delta: None, statuses: vec![Answer::Unknown] });
+            return Ok(Self { delta: None, statuses: vec![None] });
         }
         let (mut outline, mut status) = (Self::default(), None);
         while let Some(passage) = reader.next_command()? {
             match name(passage.text) {
                 Some("exit") | None => break,
                 Some("check-sat" | "check-sat-assuming") => {
-                    outline.statuses.push(status.take().unwrap_or(Answer::Unknown));
+                    outline.statuses.push(status.take());
                 }
                 Some("set-info" | "set-option") => match parse_command(passage.text, &mut Scope::default()) {
                     Ok(Some(Command::SetInfo(info))) if info.key == ":status" => {
-                        status = Answer::named(info.value)
+                        status = Expectation::stated(info.value)
                     }
                     Ok(Some(Command::Change(Change::Precision(delta, _)))) if outline.statuses.is_empty() => {
                         outline.delta = Some(delta);
@@ -71,7 +71,10 @@ mod tests {
             (set-info :status unsat) (check-sat) (exit) (check-sat)";
         assert_eq!(
             Outline::read(Reader::new(script.as_bytes()), None).unwrap(),
-            Outline { delta: Some(0.25), statuses: vec![Answer::Sat, Answer::Unknown, Answer::Unsat] }
+            Outline {
+                delta: Some(0.25),
+                statuses: vec![Some(Expectation::Sat), None, Some(Expectation::Unsat)]
+            }
         );
     }
 }
