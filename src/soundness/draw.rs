@@ -70,12 +70,16 @@ impl<'a> Draft<'a> {
         let (assertions, objectives, declared, scope) = Default::default();
         let mut draft = Self { choices, terms, assertions, objectives, declared, scope, point, kind };
         for _ in 0..=draft.choices.below(4) {
-            let (var, value, bounds) = draft.introduce("x");
-            draft.declared.push(var);
-            draft.point.insert(var, value);
-            draft.assertions.extend(bounds);
+            draft.declare();
         }
         draft
+    }
+
+    fn declare(&mut self) {
+        let (var, value, bounds) = self.introduce("x");
+        self.declared.push(var);
+        self.point.insert(var, value);
+        self.assertions.extend(bounds);
     }
 
     /// Brings a new variable into scope. Returns it with a value, and bounds that the value meets.
@@ -249,6 +253,32 @@ impl<'a> Draft<'a> {
                 let parts = [plain(self), self.forall(|draft, _| plain(draft))];
                 self.apply("or", &parts)
             }
+        }
+    }
+
+    /// Many short clauses over a few shared atoms, most of them linear: work for clause learning.
+    pub fn assert_clauses(&mut self) {
+        for _ in 0..3 {
+            self.declare();
+        }
+        let atoms = [(); 12].map(|()| {
+            let summands = [(); 2].map(|()| {
+                let depth = usize::from(self.choices.one_in(8));
+                let factors = [self.constant(), self.term(Kind::Total, depth)];
+                self.apply("*", &factors)
+            });
+            let sides = [self.apply("+", &summands), self.term(Kind::Total, 0)];
+            let relation = self.choices.pick(&["<=", "<", "<=", "="]);
+            self.apply(relation, &sides)
+        });
+        for _ in 0..8 + self.choices.below(24) {
+            let literals = [(); 3].map(|()| {
+                let atom = self.choices.pick(&atoms);
+                if self.choices.one_in(2) { self.apply("not", &[atom]) } else { atom }
+            });
+            let length = 2 + self.choices.below(2);
+            let clause = self.apply("or", &literals[..length]);
+            self.assertions.push(clause);
         }
     }
 

@@ -6,6 +6,7 @@
 mod contradict;
 mod draw;
 mod plant;
+mod pruning;
 mod referee;
 mod script;
 mod trial;
@@ -54,7 +55,7 @@ fn for_all(
         failure_persistence: None,
         ..Default::default()
     };
-    match TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 200..400), attempt) {
+    match TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 400..600), attempt) {
         Ok(()) => println!("{cases} problems, seed {seed}: {:#?}", tally.borrow()),
         Err(TestError::Fail(report, _) | TestError::Abort(report)) => panic!("{report}"),
     }
@@ -83,6 +84,11 @@ fn value_at(draft: &Draft, term: Term, point: &Assignment) -> (f64, f64) {
 #[test]
 fn a_planted_solution_is_never_lost() {
     let build = |draft: &mut Draft, settings: &mut Settings| {
+        if draft.choices.one_in(6) {
+            draft.assert_clauses();
+            let assertions = std::mem::take(&mut draft.assertions).into_iter();
+            draft.assertions = assertions.filter(|&clause| draft.surely_holds(&[clause])).collect();
+        }
         draft.assert_some(4, |draft| draft.planted(2));
         settings.watched = Some(draft.point.clone());
     };
@@ -163,11 +169,13 @@ fn options_never_contradict_each_other() {
 #[ignore = "needs z3 on the PATH"]
 fn z3_never_disagrees() {
     let z3 = RefCell::new(Z3::start());
-    let build = |draft: &mut Draft, _: &mut Settings| {
-        draft.assert_some(
-            3,
-            |draft| if draft.choices.one_in(3) { draft.planted(1) } else { draft.arbitrary() },
-        );
+    let build = |draft: &mut Draft, _: &mut Settings| match draft.choices.below(4) {
+        0 | 1 => draft.assert_some(3, Draft::arbitrary),
+        2 => draft.assert_some(
+            4,
+            |draft| if draft.choices.one_in(4) { draft.arbitrary() } else { draft.planted(1) },
+        ),
+        _ => draft.assert_clauses(),
     };
     for_all(&[Kind::Polynomial], build, |draft, settings| {
         let trial = trial::run(draft, settings)?;

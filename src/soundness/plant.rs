@@ -60,7 +60,7 @@ impl Draft<'_> {
         self.fixed(term, &self.point.clone())
     }
 
-    fn planted_atom(&mut self) -> Term {
+    pub fn planted_atom(&mut self) -> Term {
         let mut term = self.term(Kind::Partial, 3);
         let is_defined = self.apply("=", &[term, term]);
         if !self.surely_holds(&[is_defined]) {
