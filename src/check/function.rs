@@ -98,9 +98,7 @@ impl Rules {
                 }
                 (not_negative(x), Range::NON_NEGATIVE)
             }
-            Function::Log if self.skips_poles && x.varies() => {
-                (Relation::Above.within(self.delta, x), Range::NON_NEGATIVE)
-            }
+            Function::Log if self.skips_poles => (Relation::Above.within(self.delta, x), Range::NON_NEGATIVE),
             Function::Log => (Relation::Above.exactly(x), Range::NON_NEGATIVE),
             Function::Asin | Function::Acos => {
                 (not_negative(&Number::exact(Rational::ONE).minus(&absolute(x))), Range::UNIT)

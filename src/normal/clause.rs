@@ -1,5 +1,7 @@
 //! Taking each `forall` out of a formula, and making it as small as it can be.
 
+use rustc_hash::FxHashSet;
+
 use super::{Atom, Connective, Definitions, Formula, Formulas, Logic, Relation, Role};
 use crate::interval::Binary;
 use crate::term::expr::{Expr, Exprs, Shape};
@@ -21,33 +23,37 @@ pub struct Clause {
 /// The quantifier-free part of `root`, and its clauses.
 ///
 /// A `forall` that is not asserted outright is replaced by a Boolean selector, which implies it.
-pub fn extract(formulas: &mut Formulas, root: Formula) -> (Formula, Vec<Clause>) {
+/// The `unrefereed` conjuncts also become a clause with no variables, so that the search proves them.
+pub fn extract(formulas: &mut Formulas, root: Formula, unrefereed: &[Formula]) -> (Formula, Vec<Clause>) {
+    let unrefereed: FxHashSet<Formula> =
+        unrefereed.iter().flat_map(|&formula| formulas.parts(Connective::And, formula)).collect();
     let (mut ground, mut selecting, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
     let reachable = formulas.reachable([root]);
     let is_quantified = reachable.iter().any(|&formula| matches!(formulas.logic(formula), Logic::Forall(..)));
     for conjunct in formulas.parts(Connective::And, root) {
-        match formulas.logic(conjunct).clone() {
-            Logic::Forall(variables, body) => split(formulas, &variables, body, &mut clauses),
-            Logic::Join(..) if is_quantified => {
-                let rebuilt = formulas.rebuild(conjunct, false, |formulas, leaf| {
-                    let Logic::Forall(variables, body) = formulas.logic(leaf).clone() else { return leaf };
-                    let selector = formulas.exprs.new_var(Sort::Bool, None);
-                    let is_off = formulas.literal(selector, false);
-                    let body = formulas.or([is_off, body]);
-                    split(formulas, &variables, body, &mut clauses);
-                    formulas.literal(selector, true)
-                });
-                ground.push(rebuilt);
-                selecting.extend((rebuilt != conjunct).then_some(rebuilt));
+        let plain = match formulas.logic(conjunct).clone() {
+            Logic::Forall(variables, body) => {
+                split(formulas, &variables, body, &mut clauses);
+                continue;
             }
-            _ => ground.push(harden_bound(formulas, conjunct, |_| true)),
-        }
+            Logic::Join(..) if is_quantified => formulas.rebuild(conjunct, false, |formulas, leaf| {
+                let Logic::Forall(variables, body) = formulas.logic(leaf).clone() else { return leaf };
+                let selector = formulas.exprs.new_var(Sort::Bool, None);
+                let is_off = formulas.literal(selector, false);
+                let body = formulas.or([is_off, body]);
+                split(formulas, &variables, body, &mut clauses);
+                formulas.literal(selector, true)
+            }),
+            _ => harden_bound(formulas, conjunct, |_| true),
+        };
+        ground.push(plain);
+        let is_selecting = plain != conjunct && formulas.as_atom(conjunct).is_none();
+        selecting.extend((is_selecting || unrefereed.contains(&conjunct)).then_some(plain));
     }
-    // The referee takes every `forall` on trust, selected or not, so these are proved as a clause is.
     if !selecting.is_empty() {
         clauses.push(Clause { variables: Vec::new(), body: formulas.and(selecting) });
     }
-    // A body with no bound variable left is still a clause, for the same reason.
+    // A body with no bound variable left is still a clause, for the referee trusts it too.
     ground.extend(clauses.iter().filter(|clause| clause.variables.is_empty()).map(|clause| clause.body));
     (formulas.and(ground), clauses)
 }

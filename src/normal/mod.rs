@@ -10,13 +10,15 @@ mod formula;
 mod numeric;
 mod translate;
 
+use rustc_hash::FxHashSet;
+
 pub use atom::{Atom, Relation, Role};
 pub use clause::Clause;
 pub use definition::Definitions;
 pub use formula::{Connective, Formula, Formulas, Logic};
 
 use crate::term::expr::Expr;
-use crate::term::{Term, Terms};
+use crate::term::{Node, Op, Quantifier, Term, Terms, post_order};
 
 #[derive(Debug)]
 pub struct Normal {
@@ -41,8 +43,32 @@ pub fn normalise(
     let (objectives, domains): (Vec<Expr>, Vec<Formula>) =
         objectives.iter().map(|&term| translator.single_case(term)).unzip();
     conjuncts.extend(domains);
+    let unrefereed: Vec<Formula> = hiding_quantifiers(terms, assertions)
+        .into_iter()
+        .map(|term| translator.formula(term, true))
+        .collect();
     let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
     let root = formulas.and(conjuncts);
-    let (ground, clauses) = clause::extract(&mut formulas, root);
+    let (ground, clauses) = clause::extract(&mut formulas, root, &unrefereed);
     Some((formulas, Normal { ground, clauses, objectives, is_relaxed }))
+}
+
+/// The conjuncts of the assertions that have a quantifier somewhere below their top.
+///
+/// The referee takes every `forall` on trust, even one that is not selected or simplifies to false,
+/// so its word on these says nothing.
+fn hiding_quantifiers(terms: &Terms, assertions: &[Term]) -> Vec<Term> {
+    let mut quantified = FxHashSet::default();
+    for term in terms.subterms(assertions.iter().copied()) {
+        let has_quantifier = terms.children(term).iter().any(|child| quantified.contains(child));
+        quantified.extend((has_quantifier || matches!(terms.node(term), Node::Bind(..))).then_some(term));
+    }
+    let mut hiding = Vec::new();
+    post_order(assertions.iter().copied(), |term, found| match terms.node(term) {
+        _ if !quantified.contains(&term) => {}
+        Node::Apply(Op::And, _) | Node::Bind(Quantifier::Exists, ..) => found.extend(terms.children(term)),
+        Node::Bind(..) => {}
+        _ => hiding.push(term),
+    });
+    hiding
 }

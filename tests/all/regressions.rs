@@ -56,6 +56,15 @@ fn a_premise_that_defines_a_variable_by_cases_is_not_lost() {
 }
 
 #[test]
+fn a_forall_that_simplifies_to_false_vouches_for_nothing() {
+    answers(&[(
+        "--exact --timeout 0.3",
+        "(declare-const x Real [0, 2]) (assert (or (forall ((y Real)) (> (sin y) 9)) (= (* x x) 2)))",
+        &["unknown"],
+    )]);
+}
+
+#[test]
 fn the_worst_case_is_not_sought_on_a_pole() {
     answers(&[(
         "--without local-search",
