@@ -67,9 +67,8 @@ impl Rules {
             Some(value) => Truth::sharp(value.is_int(), value.is_int()),
             None => Truth::sharp(is_whole, e.lo.ceil() <= e.hi),
         };
-        // A base that is clamped to zero meets the pole as well.
         let clamped = base.max(&Number::exact(Rational::ZERO));
-        let of_clamped = Relation::AtLeast.exactly(exponent).or(self.off_pole(&clamped));
+        let of_clamped = Relation::AtLeast.exactly(exponent).or(self.positive(base));
         let guard = whole.and(pole).or(Relation::AtLeast.within(self.delta, base).and(of_clamped));
         let number = if base.signs().0.is_lt() && whole != Truth::FALSE {
             let sizes = x.abs().pow(e);
@@ -98,8 +97,7 @@ impl Rules {
                 }
                 (not_negative(x), Range::NON_NEGATIVE)
             }
-            Function::Log if self.skips_poles => (Relation::Above.within(self.delta, x), Range::NON_NEGATIVE),
-            Function::Log => (Relation::Above.exactly(x), Range::NON_NEGATIVE),
+            Function::Log => (self.positive(x), Range::NON_NEGATIVE),
             Function::Asin | Function::Acos => {
                 (not_negative(&Number::exact(Rational::ONE).minus(&absolute(x))), Range::UNIT)
             }
@@ -114,6 +112,11 @@ impl Rules {
         // No rational is a pole of the tangent.
         let meets_pole = function == Function::Tan && !number.range.is_bounded() && x.as_exact().is_none();
         Case { guard: if meets_pole { self.near_pole(x) } else { guard }, number }
+    }
+
+    /// The domain of a logarithm or of a negative power, which has a pole at its edge.
+    fn positive(self, x: &Number) -> Truth {
+        if self.skips_poles { Relation::Above.within(self.delta, x) } else { Relation::Above.exactly(x) }
     }
 
     fn off_pole(self, divisor: &Number) -> Truth {

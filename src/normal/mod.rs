@@ -49,7 +49,16 @@ pub fn normalise(
         .collect();
     let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
     let root = formulas.and(conjuncts);
-    let (ground, clauses) = clause::extract(&mut formulas, root, &unrefereed);
+    let (ground, mut clauses) = clause::extract(&mut formulas, root, &unrefereed);
+    // At a point there is no value within δ of such a domain. An atom with a bound variable has
+    // been renamed, and so stays weak.
+    for clause in clauses.iter_mut().filter(|_| !translator.open_domains.is_empty()) {
+        clause.body =
+            formulas.map(clause.body, |formulas, atom| match translator.open_domains.contains(&atom) {
+                true => formulas.atom(Atom { role: Role::Exact, ..atom }),
+                false => formulas.keep(atom),
+            });
+    }
     Some((formulas, Normal { ground, clauses, objectives, is_relaxed }))
 }
 

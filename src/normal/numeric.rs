@@ -130,13 +130,16 @@ impl Translator<'_> {
     fn domain(&mut self, function: Function, a: Expr) -> Formula {
         let formulas = &mut self.formulas;
         match function {
-            Function::Sqrt | Function::Log => {
+            Function::Sqrt => {
                 let negated = formulas.exprs.negate(a);
-                formulas.compare(
-                    negated,
-                    if function == Function::Log { Relation::Lt } else { Relation::Le },
-                    Role::Weak,
-                )
+                formulas.compare(negated, Relation::Le, Role::Weak)
+            }
+            Function::Log => {
+                let role = if formulas.exprs.is_integer(a) { Role::Exact } else { Role::Weak };
+                let negated = formulas.exprs.negate(a);
+                let positive = formulas.compare(negated, Relation::Lt, role);
+                self.open_domains.extend(formulas.as_atom(positive));
+                positive
             }
             Function::Asin | Function::Acos => {
                 let sides = [Rational::ONE, Rational::NEG_ONE].map(|sign| {
@@ -198,7 +201,8 @@ impl Translator<'_> {
         let formulas = &mut self.formulas;
         let value = formulas.exprs.binary(Binary::Pow, base, exponent);
         let negated = formulas.exprs.negate(exponent);
-        let no_pole = [formulas.compare(negated, Relation::Le, Role::Exact), formulas.nonzero(base)];
+        let rises = formulas.compare(negated, Relation::Le, Role::Exact);
+        let no_pole = [rises, formulas.nonzero(base)];
         let no_pole = formulas.or(no_pole);
         if formulas.exprs.is_integer(exponent) {
             return (value, no_pole);
@@ -211,7 +215,11 @@ impl Translator<'_> {
                 formulas.compare(fraction, Relation::Eq, Role::Exact)
             }
         };
-        let non_negative = self.domain(Function::Sqrt, base);
+        let [non_negative, positive] =
+            [Function::Sqrt, Function::Log].map(|function| self.domain(function, base));
+        // A base just below zero counts as zero, which is the pole of a negative power.
+        let is_finite = self.formulas.or([rises, positive]);
+        let non_negative = self.formulas.and([non_negative, is_finite]);
         let is_real = self.formulas.or([non_negative, is_whole]);
         (value, self.formulas.and([no_pole, is_real]))
     }

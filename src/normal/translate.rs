@@ -20,6 +20,8 @@ pub struct Translator<'a> {
     pub switches: Vec<(Var, Formula)>,
     /// See the division by zero in `numeric`.
     pub offsets: FxHashMap<Op, Expr>,
+    /// The atoms that keep an argument positive, where zero is a pole.
+    pub open_domains: FxHashSet<Atom>,
     /// For each existential variable, the variables that are free where it is bound.
     scopes: FxHashMap<Var, FxHashSet<Var>>,
 }
@@ -35,6 +37,7 @@ impl<'a> Translator<'a> {
             cases: FxHashMap::default(),
             switches: Vec::new(),
             offsets: FxHashMap::default(),
+            open_domains: FxHashSet::default(),
             scopes: FxHashMap::default(),
         }
     }
