@@ -8,7 +8,7 @@ mod tests;
 
 pub use monotonicity::Monotonicity;
 pub use propagation::Propagation;
-pub use relaxation::{LANES, Relaxation, Strength, knob};
+pub use relaxation::{LANES, Relaxation, Strength};
 
 use crate::interval::Interval;
 use crate::tape::{Agenda, System};
@@ -20,7 +20,8 @@ pub struct Cell {
     pub agenda: Agenda,
     /// Whether the formula holds all over the box, or nowhere in it.
     pub truth: Option<bool>,
-    /// For each variable, how much splitting it should help. Empty if no contractor says.
+    /// For each variable, how much splitting it should help, and last the share that no variable is
+    /// known to cause. Empty if no contractor says.
     pub influence: Vec<f64>,
     /// For each variable, a number with the sign of the side on which solutions are likelier.
     pub lean: Vec<f64>,

@@ -111,7 +111,7 @@ pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Form
         }
         let is_narrow = cell.region.iter().all(|range| range.width() <= cx.settings.delta);
         if (is_promising || is_narrow)
-            && let Some(witness) = prove_centre(cx, exchange, &ground, &cell)
+            && let Some(witness) = prove_centre(cx, exchange, &mut contractors, &ground, &cell)
         {
             return Ending::Witness(witness);
         }
@@ -134,14 +134,24 @@ pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Form
     gave_up.map_or(Ending::Unsat, Ending::Unknown)
 }
 
-fn prove_centre(cx: &mut Context, exchange: &mut Exchange, ground: &Ground, cell: &Cell) -> Option<Witness> {
+fn prove_centre(
+    cx: &mut Context,
+    exchange: &mut Exchange,
+    contractors: &mut [ForallContractor],
+    ground: &Ground,
+    cell: &Cell,
+) -> Option<Witness> {
     let centre = ground.assignment(&cx.formulas, &tree::centre(&ground.system, &cell.region));
     let mut witness = exchange.refereed(cx, ground, centre)?;
-    for universal in &mut exchange.universals {
-        let Finding::Holds { exact } = universal.examine(cx, &witness.point, Demand::Decision) else {
-            return None;
-        };
-        witness.exact &= exact;
+    for (universal, contractor) in exchange.universals.iter_mut().zip(contractors) {
+        match universal.examine(cx, &witness.point, Demand::Decision) {
+            Finding::Holds { exact } => witness.exact &= exact,
+            Finding::Deep(counterexample) | Finding::Shallow(counterexample) => {
+                contractor.latest = Some(counterexample.point);
+                return None;
+            }
+            Finding::Undecided(_) => return None,
+        }
     }
     Some(witness)
 }

@@ -80,15 +80,15 @@ impl Relaxation {
                 }
             }
         }
-        cell.lean.resize(cell.region.len(), 0.0);
-        let mut critical = None;
-        if self.strength.combine_by_lp && rows.len() > 1 {
-            critical = self.multipliers.critical(system, &self.plan, &self.models, &rows, &self.unit, lane);
-        }
-        if critical.as_ref().is_some_and(|combination| !self.narrow(system, combination, false, lane)) {
+        if self.strength.combine_by_lp
+            && rows.len() > 1
+            && let Some(combination) =
+                self.multipliers.critical(system, &self.plan, &self.models, &rows, &self.unit, lane)
+            && !self.narrow(system, &combination, false, lane)
+        {
             return false;
         }
-        self.advise(system, cell, critical, lane);
+        self.advise(system, cell, lane);
         for (slot, (range, unit)) in cell.region.iter_mut().zip(&self.unit).enumerate() {
             if *unit != Interval::UNIT && range.is_bounded() {
                 let (centre, radius) = Models::<LANES>::scaling(*range);
@@ -118,63 +118,40 @@ impl Relaxation {
         })
     }
 
-    /// Says where to split: on the variables that carry most of what is not linear in the rows.
-    fn advise(&mut self, system: &System, cell: &mut Cell, critical: Option<Combination>, lane: usize) {
+    /// Says where to split: on the variables that carry most of each row, and above all of its
+    /// curvature. The side to try first is the one on which the rows that are missed most fall.
+    fn advise(&mut self, system: &System, cell: &mut Cell, lane: usize) {
         let (plan, models) = (&*self.plan, &self.models);
         let score = system.score(|slot| models.at_centre(plan, slot, lane), self.slack, &mut self.scores);
         cell.promise = Some(score).filter(|score| *score < f64::INFINITY);
-        // The last entry is the share of the errors, which no variable is known to cause.
         let dimension = cell.region.len();
         cell.influence.resize(dimension + 1, 0.0);
+        cell.lean.resize(dimension, 0.0);
         let weight = |monomial: u32| match plan.monomials.degree(monomial) {
-            0 => 0.0,
-            1 => knob(0, 0.25),
-            degree => (degree as f64).powf(knob(1, 1.0)),
+            1 => 0.25,
+            degree => degree as f64,
         };
-        let share = |row: usize, multiplier: Option<f64>, cell: &mut Cell| {
-            let slot = system.rows[row].slot;
-            let error = models.error(plan, slot, lane) * knob(2, 1.0);
-            let total =
-                models.terms(plan, slot, lane).map(|(monomial, c)| c.abs() * weight(monomial)).sum::<f64>()
-                    + error;
+        for row in cell.agenda.open.iter().map(|&row| &system.rows[row]) {
+            let terms = || models.terms(plan, row.slot, lane).skip(1);
+            let (centre, error) =
+                (models.at_centre(plan, row.slot, lane), models.error(plan, row.slot, lane));
+            let total = terms().map(|(monomial, c)| c.abs() * weight(monomial)).sum::<f64>() + error;
+            self.work += 20 + 8 * terms().len() as u64;
             if !total.is_finite() {
                 cell.influence[dimension] += 1.0;
-                return;
+                continue;
             }
-            let scale = multiplier.map_or(1.0 / (total + 1e-300), f64::abs);
-            let centre = models.at_centre(plan, slot, lane);
-            let sign = multiplier.unwrap_or(if system.rows[row].relation == Relation::Eq || centre > 0.0 {
-                centre
-            } else {
-                1e-3 * total
-            });
-            cell.influence[dimension] += error * scale;
-            for (monomial, coefficient) in models.terms(plan, slot, lane).skip(1) {
+            let miss = if row.relation == Relation::Eq || centre > 0.0 { centre / total } else { 1e-3 };
+            cell.influence[dimension] += error / total;
+            for (monomial, coefficient) in terms() {
                 let factors = plan.monomials.factors(monomial);
-                let each = coefficient.abs() * scale * weight(monomial) / factors.len() as f64;
+                let each = coefficient.abs() / total * weight(monomial) / factors.len() as f64;
                 factors.iter().for_each(|&i| cell.influence[i as usize] += each);
                 if let [i] = *factors {
-                    cell.lean[i as usize] -=
-                        sign * coefficient * if multiplier.is_some() { 1.0 } else { scale * scale };
+                    cell.lean[i as usize] -= miss * coefficient / total;
                 }
             }
-        };
-        let open = std::mem::take(&mut cell.agenda.open);
-        match critical {
-            Some(combination)
-                if knob(3, 1.0) > 0.0
-                    && open.len() == cell.agenda.required.len()
-                    && self.multipliers.is_tight() =>
-            {
-                combination.into_iter().for_each(|(row, multiplier)| share(row, Some(multiplier), cell));
-            }
-            _ => open.iter().for_each(|&row| share(row, None, cell)),
         }
-        self.work += open
-            .iter()
-            .map(|&row| 20 + 8 * models.terms(plan, system.rows[row].slot, lane).len() as u64)
-            .sum::<u64>();
-        cell.agenda.open = open;
     }
 }
 
@@ -198,12 +175,4 @@ impl Contractor for Relaxation {
         }
         self.plan.cost() + std::mem::take(&mut self.work) + self.multipliers.take_work()
     }
-}
-
-pub fn knob(i: usize, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        (0..40).map(|i| std::env::var(format!("K{i}")).ok().and_then(|v| v.parse().ok())).collect()
-    })[i]
-        .unwrap_or(default)
 }

@@ -19,18 +19,13 @@ pub struct Multipliers {
     column_of: Vec<usize>,
     /// The row and the sign of each row of the program.
     signed: Vec<(usize, f64)>,
-    margin: f64,
+
     work: u64,
 }
 
 impl Multipliers {
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.work) + std::mem::take(&mut self.lp.work)
-    }
-
-    /// Whether the last [`critical`](Self::critical) sum came close to refuting its box.
-    pub fn is_tight(&self) -> bool {
-        self.margin > -super::knob(4, 0.1)
     }
 
     /// The sum of `rows` that comes closest to being positive all over `unit`.
@@ -83,7 +78,7 @@ impl Multipliers {
                 self.work += 40 + 4 * (self.columns.len() + terms().len()) as u64;
             }
         }
-        self.margin = self.lp.solve()?;
+        self.lp.solve()?;
         let signed =
             |(index, multiplier): (usize, f64)| (self.signed[index].0, self.signed[index].1 * multiplier);
         Some(self.lp.multipliers().map(signed).collect::<Combination>())

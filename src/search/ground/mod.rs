@@ -14,7 +14,7 @@ use self::scout::Scout;
 use super::context::Context;
 use super::tree::{Probe, Tree, is_vast};
 use super::{Reason, Technique};
-use crate::contract::{Propagation, knob};
+use crate::contract::Propagation;
 use crate::interval::Interval;
 use crate::normal::{Atom, Formula, Formulas};
 use crate::tape::{Enclosures, System, Tape};
@@ -187,7 +187,7 @@ impl Ground {
 
     /// Local search gets a share of the work, which falls as it keeps failing.
     fn is_scouting_due(&self) -> bool {
-        let share = (knob(14, 0.5) / (1.0 + self.tree.work as f64 / 2e7).sqrt()).max(0.04);
+        let share = (0.3 / (1.0 + self.tree.work as f64 / 2e7).sqrt()).max(0.04);
         (self.scout.work as f64) < share * self.tree.work as f64
     }
 

@@ -17,7 +17,7 @@ pub use frontier::{Frontier, Node};
 use self::pruner::Pruner;
 use super::context::Context;
 use super::{Reason, Settings, Technique};
-use crate::contract::{Cell, LANES, Monotonicity, Propagation, Relaxation, Strength, knob};
+use crate::contract::{Cell, LANES, Monotonicity, Propagation, Relaxation, Strength};
 use crate::interval::Interval;
 use crate::local::Descent;
 use crate::tape::{Plan, System};
@@ -148,13 +148,13 @@ impl Tree {
         }
         let highest = match tape.dimension() {
             _ if !settings.uses(Technique::HigherOrders) => 1,
-            0..=4 => knob(6, 4.0) as usize,
-            5..=7 => knob(7, 3.0) as usize,
-            _ => knob(8, 2.0) as usize,
+            0..=4 => 4,
+            5..=7 => 3,
+            _ => 2,
         };
         let wanted = if is_stale { degree } else { (degree + 1).max(2).min(highest) };
         let affordable = |degree: usize| {
-            if degree == 1 { 20_000_000 } else { (knob(9, 60.0) as u64 * tape.cost()).min(5_000_000) }
+            if degree == 1 { 20_000_000 } else { (60 * tape.cost()).min(5_000_000) }
         };
         let plan = (if is_stale { 1 } else { degree + 1 }..=wanted)
             .rev()
@@ -162,7 +162,7 @@ impl Tree {
         let cost = plan.as_ref().map_or(affordable(wanted), Plan::cost);
         let can_rise = plan.as_ref().is_some_and(|plan| plan.degree() == wanted && wanted < highest);
         if !is_stale {
-            self.next_plan = if can_rise { self.work + knob(10, 150.0) as u64 * cost } else { u64::MAX };
+            self.next_plan = if can_rise { self.work + 60 * cost } else { u64::MAX };
         }
         if plan.is_some() || is_stale {
             self.plan = plan.map(Arc::new);
@@ -177,11 +177,11 @@ impl Tree {
             let combine_by_lp = settings.uses(Technique::LinearRelaxation);
             let strength =
                 Strength { combine_by_lp, combine_equations: settings.uses(Technique::IntervalNewton) };
-            pruner.push(Relaxation::new(plan.clone(), strength, slack), knob(11, 0.6));
+            pruner.push(Relaxation::new(plan.clone(), strength, slack), 0.6);
         }
-        pruner.push(Propagation::default(), if self.plan.is_some() { knob(12, 0.1) } else { f64::MAX });
+        pruner.push(Propagation::default(), if self.plan.is_some() { 0.06 } else { f64::MAX });
         if self.is_closed && settings.uses(Technique::Monotonicity) {
-            pruner.push(Monotonicity::default(), knob(13, 0.03));
+            pruner.push(Monotonicity::default(), 0.02);
         }
         pruner
     }
@@ -239,7 +239,12 @@ impl Diver {
                 Err(_) if Propagation::default().pruned(system, &cell.region).truth == Some(false) => {}
                 Err(reason) => self.gave_up = Some(reason),
                 Ok(split) => {
-                    let [first, other] = split.children(&cell.region, node);
+                    let [mut first, mut other] = split.children(&cell.region, node);
+                    let mut score =
+                        |node: &Node| self.descent.score(system, &centre(system, &node.region), round.slack);
+                    if cell.lean.is_empty() && !split.is_outward && score(&other) < score(&first) {
+                        std::mem::swap(&mut first, &mut other);
+                    }
                     likelier.push(first);
                     if split.is_outward { later.push(other) } else { self.stack.push(other) }
                 }

@@ -1,8 +1,11 @@
 //! The contractors in turn, each for as long as it pays.
 
-use crate::contract::{Cell, Contractor, knob, shrinkage};
+use crate::contract::{Cell, Contractor, shrinkage};
 use crate::interval::Interval;
 use crate::tape::System;
+
+/// A box that is removed is taken to save this many: itself, and some of its descendants.
+const SUBTREE: f64 = 2.5;
 
 /// A contractor with an account. It earns what the boxes that it removes would have cost, pays
 /// for its runs, and gets a small allowance so that it is tried again when it has run out.
@@ -57,7 +60,7 @@ impl Pruner {
                     account.contractor.name()
                 );
             }
-            account.balance += knob(5, 3.0) * removed * self.cost_of_box - spent as f64;
+            account.balance += SUBTREE * removed * self.cost_of_box - spent as f64;
             account.balance = account.balance.min(100.0 * self.cost_of_box);
             work += spent;
         }

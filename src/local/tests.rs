@@ -1,0 +1,34 @@
+//! The linear program against microlp.
+
+use super::Minimax;
+use crate::interval::Interval;
+
+#[test]
+fn the_optimum_and_its_multipliers_agree_with_microlp() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for case in 0..500 {
+        let (rows, columns) = (rng.usize(1..30), rng.usize(1..12));
+        // Small integers make many ties, which is where a simplex goes wrong.
+        let mut entry = || if case % 2 == 0 { rng.f64() - 0.5 } else { f64::from(rng.i8(-2..=2)) };
+        let matrix: Vec<Vec<f64>> = (0..rows).map(|_| (0..=columns).map(|_| entry()).collect()).collect();
+
+        let mut ours = Minimax::default();
+        ours.reset((0..columns).map(|_| (Interval::UNIT, 0.0)), -100.0);
+        matrix.iter().for_each(|row| ours.add_row(row[0], row[1..].iter().copied().enumerate(), 1.0));
+        let least = ours.solve().unwrap();
+
+        let mut theirs = microlp::Problem::new(microlp::OptimizationDirection::Minimize);
+        let z: Vec<_> = (0..columns).map(|_| theirs.add_var(0.0, (-1.0, 1.0))).collect();
+        let t = theirs.add_var(1.0, (-100.0, f64::INFINITY));
+        for row in &matrix {
+            let entries = z.iter().copied().zip(row[1..].iter().copied()).chain([(t, -1.0)]);
+            theirs.add_constraint(entries, microlp::ComparisonOp::Le, -row[0]);
+        }
+        assert!((least - theirs.solve().unwrap().objective()).abs() < 1e-7, "case {case}");
+
+        // By duality, the combined row is least over the box at the same value.
+        let combined = |column: usize| ours.multipliers().map(|(row, weight)| weight * matrix[row][column]).sum::<f64>();
+        let bound = combined(0) - (1..=columns).map(|column| combined(column).abs()).sum::<f64>();
+        assert!((least - bound).abs() < 1e-7, "case {case}");
+    }
+}
