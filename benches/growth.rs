@@ -26,10 +26,14 @@ fn main() {
 fn measure(family: &str, size: &str, script: &str, delta: f64, has_witness: bool) {
     let run = |_| {
         let start = Instant::now();
-        let mut solver = Solver::new(Options::default().delta(delta).timeout(Duration::from_secs(20))).expect("the options are valid");
+        let mut solver = Solver::new(Options::default().delta(delta).timeout(Duration::from_secs(20)))
+            .expect("the options are valid");
         solver.load(script).expect("the script is valid");
         let answer = solver.check();
-        assert!(if has_witness { answer.witness().is_some() } else { matches!(answer, Answer::Unsat) }, "{family} {size}: {answer:?}");
+        assert!(
+            if has_witness { answer.witness().is_some() } else { matches!(answer, Answer::Unsat) },
+            "{family} {size}: {answer:?}"
+        );
         (start.elapsed(), solver.statistics().boxes)
     };
     let (time, boxes) = (0..RUNS).map(run).min().unwrap_or_default();
@@ -42,20 +46,31 @@ fn each(count: usize, text: impl Fn(usize) -> String) -> String {
 
 /// The global minimum of Styblinski and Tang's function, with each variable coupled to the next.
 fn minimum(n: usize) -> String {
-    let f = |x: &str| each(n, |i| format!("(^ {x}{i} 4) (* -16 {x}{i} {x}{i}) (* 5 {x}{i}) (sin (+ {x}{i} {x}{}))", (i + 1) % n));
-    let (unknowns, bound) = (each(n, |i| format!("(declare-const x{i} Real [-5, 5])")), each(n, |i| format!("(y{i} Real [-5, 5])")));
+    let f = |x: &str| {
+        each(n, |i| {
+            format!("(^ {x}{i} 4) (* -16 {x}{i} {x}{i}) (* 5 {x}{i}) (sin (+ {x}{i} {x}{}))", (i + 1) % n)
+        })
+    };
+    let (unknowns, bound) = (
+        each(n, |i| format!("(declare-const x{i} Real [-5, 5])")),
+        each(n, |i| format!("(y{i} Real [-5, 5])")),
+    );
     format!("{unknowns} (assert (forall ({bound}) (<= (+ {}) (+ {}))))", f("x"), f("y"))
 }
 
 /// A quadratic Lyapunov function on a shell, for a ring of `count` coupled pendula.
 fn lyapunov(count: usize) -> String {
-    let unknowns = each(count, |i| ["a", "b", "c"].map(|name| format!("(declare-const {name}{i} Real [-10, 10])")).concat());
+    let unknowns = each(count, |i| {
+        ["a", "b", "c"].map(|name| format!("(declare-const {name}{i} Real [-10, 10])")).concat()
+    });
     let bound = each(count, |i| format!("(p{i} Real [-1, 1]) (q{i} Real [-1, 1])"));
     let radius = each(count, |i| format!("(* p{i} p{i}) (* q{i} q{i})"));
     let value = each(count, |i| format!("(* a{i} p{i} p{i}) (* b{i} p{i} q{i}) (* c{i} q{i} q{i})"));
     let rate = each(count, |i| {
         let acceleration = format!("(- (* 0.2 p{}) (sin p{i}) q{i})", (i + 1) % count);
-        format!("(* (+ (* 2 a{i} p{i}) (* b{i} q{i})) q{i}) (* (+ (* b{i} p{i}) (* 2 c{i} q{i})) {acceleration})")
+        format!(
+            "(* (+ (* 2 a{i} p{i}) (* b{i} q{i})) q{i}) (* (+ (* b{i} p{i}) (* 2 c{i} q{i})) {acceleration})"
+        )
     });
     let claim = format!("(and (>= (+ {value}) (* 0.1 r)) (<= (+ {rate}) (* -0.1 r)))");
     format!("{unknowns} (assert (forall ({bound}) (let ((r (+ {radius}))) (=> (<= 0.1 r 1) {claim}))))")
@@ -68,7 +83,8 @@ fn network(width: usize) -> String {
     let mut units = String::new();
     for _ in 0..width {
         let [a, b, c, bias, weight] = [(); 5].map(|()| 2.0 * rng.f64() - 1.0);
-        let unit = |shift: f64| format!("(tanh (+ (* {a:.4} x) (* {b:.4} y) (* {c:.4} z) {:.9}))", bias + shift);
+        let unit =
+            |shift: f64| format!("(tanh (+ (* {a:.4} x) (* {b:.4} y) (* {c:.4} z) {:.9}))", bias + shift);
         units += &format!(" (* {weight:.4} (- {} {}))", unit(0.0), unit(0.03 / width as f64));
     }
     let inputs = ["x", "y", "z"].map(|name| format!("(declare-const {name} Real [-2, 2])")).concat();

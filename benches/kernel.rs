@@ -19,7 +19,8 @@ fn main() {
         .measurement_time(Duration::from_secs(1))
         .sample_size(20)
         .configure_from_args();
-    let builders: [(&str, usize, Builder); 3] = [("polynomial", 6, rosenbrock), ("waves", 2, waves), ("network", 4, network)];
+    let builders: [(&str, usize, Builder); 3] =
+        [("polynomial", 6, rosenbrock), ("waves", 2, waves), ("network", 4, network)];
     for (name, dimension, build) in builders {
         tape(&mut criterion, name, dimension, build);
     }
@@ -52,7 +53,8 @@ fn tape(criterion: &mut Criterion, name: &str, dimension: usize, build: Builder)
         let plan = Plan::new(&tape, degree, u64::MAX).expect("there is no limit on its cost");
         group.bench_function(format!("degree {degree}, scalar"), |bencher| {
             let mut models = Models::<1>::default();
-            bencher.iter(|| boxes.chunks(1).for_each(|region| black_box(&mut models).evaluate(&plan, region)));
+            bencher
+                .iter(|| boxes.chunks(1).for_each(|region| black_box(&mut models).evaluate(&plan, region)));
         });
         group.bench_function(format!("degree {degree}, vector"), |bencher| {
             let mut models = Models::<BOXES>::default();

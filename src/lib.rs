@@ -16,6 +16,8 @@
 //! # Ok::<(), efsolve::Error>(())
 //! ```
 
+#![cfg_attr(feature = "internals", allow(missing_docs))]
+
 mod check;
 #[doc(hidden)]
 pub mod cli;
@@ -34,3 +36,14 @@ mod term;
 pub use search::{Reason, Statistics};
 pub use solver::{Answer, Error, Options, Solver, Term, Value, Witness};
 pub use term::Sort;
+
+/// What benches/kernel.rs measures. It is no part of the API, and any release may change it.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::interval::{Function, Interval};
+    pub use crate::local::Minimax;
+    pub use crate::tape::{Enclosures, Instruction, Models, Plan, Tape};
+    pub use crate::term::expr::{Expr, Exprs};
+    pub use crate::term::{Terms, rational};
+}

@@ -8,6 +8,8 @@ mod linear;
 mod lp;
 mod nlopt;
 mod projection;
+#[cfg(test)]
+mod tests;
 
 pub use self::nlopt::Stopping;
 pub use lp::Minimax;

@@ -8,6 +8,8 @@ use crate::normal::{Relation, Role};
 use crate::tape::Row;
 
 const MAX_STEPS: usize = 60;
+/// No step starts after this much work, so that a huge system cannot hold up the search.
+const MAX_WORK: u64 = 100_000_000;
 
 /// The missed rows, linearised and scaled to unit gradients.
 #[derive(Default)]
@@ -24,6 +26,7 @@ impl Descent {
         let mut weights = vec![1.0; task.rows.len()];
         let mut trial = point.to_vec();
         let (mut damping, mut stalls) = (1e-4, 0);
+        let until = self.work + MAX_WORK;
         for _ in 0..MAX_STEPS {
             self.evaluate(task, point);
             if task.each_row().all(|row| {
@@ -41,7 +44,7 @@ impl Descent {
             self.assemble(task, &units, &mut weights, slack, &mut jacobian);
             let before = self.shortfall(task, &weights, slack);
             let mut after = f64::INFINITY;
-            while damping < 1e8 {
+            while damping < 1e8 && self.work <= until {
                 let mut step = jacobian.least_squares(task.free.len(), damping, &mut self.work);
                 // A variable that is pushed against its bound drops out, and the others make up for it.
                 let is_stuck = |column: usize, step: &[f64]| {
@@ -67,7 +70,7 @@ impl Descent {
             }
             damping *= 0.1;
             stalls = if after < 0.9 * before { 0 } else { stalls + 1 };
-            if stalls > 4 || after >= before {
+            if self.work > until || stalls > 4 || after >= before {
                 return;
             }
         }

@@ -24,10 +24,14 @@ fn the_optimum_and_its_multipliers_agree_with_microlp() {
             let entries = z.iter().copied().zip(row[1..].iter().copied()).chain([(t, -1.0)]);
             theirs.add_constraint(entries, microlp::ComparisonOp::Le, -row[0]);
         }
-        assert!((least - theirs.solve().unwrap().objective()).abs() < 1e-7, "case {case}");
+        assert!(
+            (least - theirs.solve().unwrap().into_solution().unwrap().objective()).abs() < 1e-7,
+            "case {case}"
+        );
 
         // By duality, the combined row is least over the box at the same value.
-        let combined = |column: usize| ours.multipliers().map(|(row, weight)| weight * matrix[row][column]).sum::<f64>();
+        let combined =
+            |column: usize| ours.multipliers().map(|(row, weight)| weight * matrix[row][column]).sum::<f64>();
         let bound = combined(0) - (1..=columns).map(|column| combined(column).abs()).sum::<f64>();
         assert!((least - bound).abs() < 1e-7, "case {case}");
     }

@@ -1,6 +1,6 @@
 //! Numeric terms to expressions, each under the guard that makes it the term's value.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::translate::Translator;
 use super::{Formula, Relation, Role};
@@ -18,16 +18,17 @@ pub struct Case {
     value: Expr,
 }
 
+pub type Cases = SmallVec<[Case; 1]>;
 type Operands = SmallVec<[Expr; 2]>;
 
 impl Translator<'_> {
-    pub fn numeric(&mut self, term: Term) -> Vec<Case> {
-        let always = |value| vec![Case { guard: Formula::TRUE, value }];
+    pub fn numeric(&mut self, term: Term) -> Cases {
+        let always = |value| smallvec![Case { guard: Formula::TRUE, value }];
         match self.terms.node(term) {
             Node::Number(value, _) => always(self.formulas.exprs.constant((**value).clone())),
             Node::Var(var) => always(self.formulas.exprs.var(*var)),
             Node::Apply(Op::Ite, parts) => {
-                let mut cases = Vec::new();
+                let mut cases = Cases::new();
                 for (branch, taken) in [(parts[1], true), (parts[2], false)] {
                     let test = self.formula(parts[0], taken);
                     for case in &self.cases[&branch] {
@@ -35,10 +36,10 @@ impl Translator<'_> {
                     }
                 }
                 cases.retain(|case| case.guard != Formula::FALSE);
-                if cases.len() > MAX_CASES { vec![self.switched(&cases)] } else { cases }
+                if cases.len() > MAX_CASES { smallvec![self.switched(&cases)] } else { cases }
             }
             Node::Apply(op, arguments) => {
-                let mut cases = Vec::new();
+                let mut cases = Cases::new();
                 for (guard, operands) in self.combinations(arguments) {
                     let (value, domain) = self.operation(*op, &operands);
                     cases.push(Case { guard: self.formulas.and([guard, domain]), value });
@@ -74,7 +75,7 @@ impl Translator<'_> {
     pub fn single_case(&mut self, term: Term) -> (Expr, Formula) {
         if self.cases[&term].len() != 1 {
             let case = self.switched(&self.cases[&term].clone());
-            self.cases.insert(term, vec![case]);
+            self.cases.insert(term, smallvec![case]);
         }
         let case = self.cases[&term][0];
         (case.value, case.guard)

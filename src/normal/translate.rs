@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::numeric::Case;
+use super::numeric::Cases;
 use super::{Atom, Connective, Formula, Formulas, Logic, Relation, Role};
 use crate::interval::{Binary, Function};
 use crate::term::expr::{Expr, Shape, Substitution};
@@ -15,7 +15,7 @@ pub struct Translator<'a> {
     pub is_relaxed: bool,
     /// Each Boolean term, and each negation of one, that is needed.
     translated: FxHashMap<(Term, bool), Formula>,
-    pub cases: FxHashMap<Term, Vec<Case>>,
+    pub cases: FxHashMap<Term, Cases>,
     /// Each variable that stands for the test of an `ite`, with the formula that its value is wrong.
     pub switches: Vec<(Var, Formula)>,
     /// See the division by zero in `numeric`.

@@ -146,14 +146,9 @@ impl Exchange<'_> {
         let mut is_proved = vec![false; self.universals.len()];
         for pass in passes.into_iter().skip(usize::from(self.universals.len() == 1)) {
             let mut is_cut_off = false;
-            for index in 0..self.universals.len() {
-                if is_proved[index] {
-                    continue;
-                }
+            for (index, is_proved) in is_proved.iter_mut().enumerate().filter(|(_, is_proved)| !**is_proved) {
                 match self.universals[index].examine(cx, &witness.point, pass) {
-                    Finding::Holds { exact } => {
-                        (is_proved[index], witness.exact) = (true, witness.exact && exact)
-                    }
+                    Finding::Holds { exact } => (*is_proved, witness.exact) = (true, witness.exact && exact),
                     Finding::Shallow(_) if !hopes_for_room => {}
                     Finding::Undecided(_) if pass == Demand::Glance => {}
                     Finding::Undecided(reason) => return Trial::Rejected(reason),

@@ -1,6 +1,7 @@
 //! The published procedure alone: Algorithms 1 and 2 of Kong, Solar-Lezama and Gao (CAV 2018).
 //!
-//! It differs in one thing. A narrow box is no proof, so its centre is proved before it is returned.
+//! A narrow box is no proof, so its centre is proved before it is returned. Where the paper leaves
+//! a choice, the half whose centre does better on the latest instances is searched first.
 
 use super::context::Context;
 use super::exchange::{Ending, Exchange, Witness};
@@ -9,12 +10,16 @@ use super::ground::{Brief, Ground, Step};
 use super::tree::{self, Frontier, Node};
 use crate::contract::{Cell, Propagation, shrinkage};
 use crate::interval::Interval;
+use crate::local::Descent;
 use crate::normal::{Clause, Connective, Formula};
 use crate::tape::System;
 use crate::term::{Assignment, Var};
 
 /// Pruning is repeated while it removes this share of the box.
 const WORTH_REPEATING: f64 = 0.01;
+
+/// A query that takes longer than this prunes nothing, which is always safe.
+const QUERY_WORK: u64 = 20_000_000;
 
 /// The ∀-contractor of one clause.
 struct ForallContractor {
@@ -23,12 +28,14 @@ struct ForallContractor {
     query: Option<Ground>,
     /// The search starts from here, since neighbouring boxes mostly share a counterexample.
     latest: Option<Assignment>,
+    /// The disjuncts of the instance there.
+    disjuncts: Vec<System>,
 }
 
 enum Pruned {
     Empty,
-    /// No point of the box has a counterexample.
-    Holds,
+    /// No counterexample was found for any point of the box.
+    Promising,
     Open,
 }
 
@@ -40,26 +47,37 @@ impl ForallContractor {
         let mut variables = [&universal.unknowns[..], &clause.variables].concat();
         variables.sort_unstable();
         let brief = Brief { slack: cx.settings.inner_delta, is_closed: true, keeps_variables: true };
-        Self { query: Ground::new(cx, strengthened, variables, brief), clause, latest: None }
+        Self {
+            query: Ground::new(cx, strengthened, variables, brief),
+            clause,
+            latest: None,
+            disjuncts: Vec::new(),
+        }
     }
 
     /// Algorithm 2, on the box `region` over the unknowns `x`.
     fn prune(&mut self, cx: &mut Context, x: &[Var], region: &mut [Interval]) -> Pruned {
-        let Some(query) = &mut self.query else { return Pruned::Holds };
+        let Some(query) = &mut self.query else { return Pruned::Promising };
         loop {
             query.restart(|var, range| x.binary_search(&var).map_or(range, |slot| region[slot]));
             self.latest.iter().for_each(|latest| query.seed(latest));
             // The sub-solver refines what it finds with NLopt.
-            let counterexample = match query.run(cx, u64::MAX) {
+            let counterexample = match query.run(cx, cx.work() + QUERY_WORK) {
                 Step::Candidate(candidate) => candidate.point,
-                Step::Refuted => return Pruned::Holds,
-                Step::Paused | Step::Exhausted(_) => return Pruned::Open,
+                Step::Refuted | Step::Paused | Step::Exhausted(_) => return Pruned::Promising,
             };
             cx.monitor.counters.counterexamples.add(1);
             let instance = forall::numeric(&mut cx.formulas, &self.clause, &counterexample);
             self.latest = Some(counterexample);
-            let disjuncts = cx.formulas.parts(Connective::Or, instance);
-            let boxes = disjuncts.into_iter().filter_map(|disjunct| prune_by(cx, disjunct, x, region));
+            let compile = |disjunct| {
+                let mut system = System::new(&cx.formulas, x.to_vec());
+                system.add(&cx.formulas, disjunct);
+                system
+            };
+            self.disjuncts = cx.formulas.parts(Connective::Or, instance).into_iter().map(compile).collect();
+            cx.spend(self.disjuncts.iter().map(|system| 20 * system.tape.cost()).sum());
+            let cells = self.disjuncts.iter().map(|system| Propagation::default().pruned(system, region));
+            let boxes = cells.filter(|cell| cell.truth != Some(false)).map(|cell| cell.region);
             let Some(hull) = boxes.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()) else {
                 return Pruned::Empty;
             };
@@ -70,15 +88,12 @@ impl ForallContractor {
             }
         }
     }
-}
 
-/// What propagation by `formula` leaves of `region`.
-fn prune_by(cx: &mut Context, formula: Formula, x: &[Var], region: &[Interval]) -> Option<Vec<Interval>> {
-    let mut system = System::new(&cx.formulas, x.to_vec());
-    system.add(&cx.formulas, formula);
-    let cell = Propagation::default().pruned(&system, region);
-    cx.spend(20 * system.tape.cost());
-    (cell.truth != Some(false)).then_some(cell.region)
+    /// How badly `point` does on the latest instance.
+    fn score(&self, point: &[f64]) -> f64 {
+        let scores = self.disjuncts.iter().map(|system| Descent::default().score(system, point, 0.0));
+        scores.reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+    }
 }
 
 /// Algorithm 1, with a ∀-contractor for each clause.
@@ -105,7 +120,7 @@ pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Form
         for contractor in &mut contractors {
             match contractor.prune(cx, &x, &mut cell.region) {
                 Pruned::Empty => continue 'boxes,
-                Pruned::Holds => {}
+                Pruned::Promising => {}
                 Pruned::Open => is_promising = false,
             }
         }
@@ -120,7 +135,15 @@ pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Form
         match tree::choose(&ground.system, &cell, &root, &mut Vec::new()) {
             Err(reason) => gave_up = Some(reason),
             Ok(split) => {
-                let [first, second] = split.children(&cell.region, node);
+                let [mut first, mut second] = split.children(&cell.region, node);
+                let score = |node: &Node| {
+                    let centre = tree::centre(&ground.system, &node.region);
+                    let own = Descent::default().score(&ground.system, &centre, brief.slack);
+                    contractors.iter().map(|contractor| contractor.score(&centre)).fold(own, f64::max)
+                };
+                if !split.is_outward && score(&second) < score(&first) {
+                    std::mem::swap(&mut first, &mut second);
+                }
                 // A narrow box that failed its proof waits, or the search could sink into it for good.
                 if is_narrow || split.is_outward {
                     later.push(second)

@@ -28,13 +28,13 @@ use crate::term::{Sort, Var, post_order};
 pub type Slot = usize;
 
 #[derive(Clone, Copy, Debug)]
-struct Summand {
-    slot: Slot,
-    coefficient: Interval,
+pub struct Summand {
+    pub slot: Slot,
+    pub coefficient: Interval,
 }
 
 #[derive(Clone, Debug)]
-enum Instruction {
+pub enum Instruction {
     Var,
     Const(Interval),
     Sum(Interval, Box<[Summand]>),
@@ -96,6 +96,10 @@ impl Tape {
             cost: 10 + 2 * variables.len() as u64,
             variables,
         }
+    }
+
+    pub fn code(&self) -> &[Instruction] {
+        &self.code
     }
 
     pub fn variables(&self) -> &[Var] {

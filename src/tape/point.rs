@@ -22,7 +22,7 @@ impl Values {
         let v = &mut self.values;
         v.clear();
         v.extend_from_slice(point);
-        for instruction in &tape.code[point.len()..] {
+        for instruction in &tape.code()[point.len()..] {
             v.push(match *instruction {
                 Instruction::Var => unreachable!("the variables come first"),
                 Instruction::Const(value) if value.is_empty() => f64::NAN,

@@ -16,4 +16,5 @@ mod manual;
 mod oversized;
 mod regressions;
 mod replies;
+mod search;
 mod verify;

@@ -27,7 +27,9 @@ fn minima_off_centre_are_found_in_six_dimensions() {
     ];
     let shift = [1.3, -0.7, 0.25, 1.9, -1.1, 0.6];
     for (function, best) in functions {
-        let f = |x: &str| each(6, |i| format!("(f (- {x}{i} {}) (- {x}{} {}))", shift[i], (i + 1) % 6, shift[(i + 1) % 6]));
+        let f = |x: &str| {
+            each(6, |i| format!("(f (- {x}{i} {}) (- {x}{} {}))", shift[i], (i + 1) % 6, shift[(i + 1) % 6]))
+        };
         let script = format!(
             "(define-fun f ((u Real) (v Real)) Real {function}) {} (assert (forall ({}) (<= (+ {}) (+ {}))))",
             each(6, |i| format!("(declare-const x{i} Real [-5, 5])")),
@@ -47,7 +49,9 @@ fn minima_off_centre_are_found_in_six_dimensions() {
 fn a_forall_that_no_point_meets_is_refuted_however_narrow_its_range() {
     for range in ["[0, 1]", "[0.5, 0.50001]", "[0.1, 0.1]"] {
         for paper in [false, true] {
-            let script = format!("(declare-const x Real [0, 1]) (assert (forall ((y Real {range})) (> (sin x) (exp y))))");
+            let script = format!(
+                "(declare-const x Real [0, 1]) (assert (forall ((y Real {range})) (> (sin x) (exp y))))"
+            );
             assert!(matches!(solve(Options::default().paper(paper), &script, 10), Answer::Unsat), "{script}");
         }
     }
@@ -68,7 +72,9 @@ fn formulas_without_bounds_are_refuted() {
         "(forall ((w Real)) (< w (+ x y)))",
     ];
     for formula in formulas {
-        let script = format!("(declare-const x Real) (declare-const y Real) (declare-const z Real) (assert {formula})");
+        let script = format!(
+            "(declare-const x Real) (declare-const y Real) (declare-const z Real) (assert {formula})"
+        );
         assert!(matches!(solve(Options::default(), &script, 50), Answer::Unsat), "{formula}");
     }
 }

@@ -13,7 +13,7 @@ use super::context::Context;
 use super::ground::{Brief, Candidate, Step};
 use super::portfolio::Portfolio;
 use super::{Reason, Technique};
-use crate::normal::{Clause, Formula};
+use crate::normal::{Clause, Connective, Formula, Relation, Role};
 use crate::term::{Assignment, Rational, Var, rational};
 
 /// The work that each query gets in its first turn.
@@ -29,6 +29,7 @@ pub struct Universal {
     as_written: Formula,
     strengthened: Option<Formula>,
     last_counterexample: Option<Assignment>,
+    has_held_as_written: bool,
 }
 
 pub struct Counterexample {
@@ -82,7 +83,14 @@ impl Universal {
         let mut unknowns = cx.formulas.variables([clause.body]);
         unknowns.retain(|var| clause.variables.binary_search(var).is_err());
         let as_written = negation::query(&mut cx.formulas, &clause, None);
-        Self { clause, unknowns, as_written, strengthened: None, last_counterexample: None }
+        Self {
+            clause,
+            unknowns,
+            as_written,
+            strengthened: None,
+            last_counterexample: None,
+            has_held_as_written: false,
+        }
     }
 
     /// Puts `candidate` to the clause.
@@ -90,13 +98,17 @@ impl Universal {
         let slack = if cx.settings.exact { 0.0 } else { 1e-4 * cx.settings.delta };
         let mut strict = Some(self.inquire(cx, self.as_written, candidate, slack));
         let mut tolerant: Option<Inquiry> = None;
+        self.has_held_as_written = false;
         let mut turn = if demand == Demand::Glance { 0 } else { FIRST_TURN };
         loop {
             if let Some(inquiry) = &mut strict {
                 match self.pursue(cx, inquiry, candidate, 4 * turn, cx.settings.exact) {
                     Some(Finding::Shallow(_)) if demand == Demand::Decision => strict = None,
                     Some(Finding::Undecided(_)) if !cx.settings.exact => strict = None,
-                    Some(finding) => return finding,
+                    Some(finding) => {
+                        self.has_held_as_written = matches!(finding, Finding::Holds { .. });
+                        return finding;
+                    }
                     None => {}
                 }
             }
@@ -209,8 +221,16 @@ impl Universal {
             })
     }
 
-    /// Whether the premises can be met as written, and plainly cannot once ε strengthens them.
+    /// Whether the clause was last proved within ε only, and has a premise that nothing meets by
+    /// so much: an equation, or inequalities that can be met as written.
     pub fn has_lost_its_premise(&self, cx: &mut Context) -> bool {
+        if self.has_held_as_written {
+            return false;
+        }
+        let disjuncts = cx.formulas.only_atoms(&cx.formulas.parts(Connective::Or, self.clause.body));
+        if disjuncts.iter().any(|atom| atom.role == Role::Weak && atom.relation == Relation::Ne) {
+            return true;
+        }
         let epsilon = epsilon(cx);
         let [strengthened, as_written] =
             [Some(&epsilon), None].map(|epsilon| negation::premises(&mut cx.formulas, &self.clause, epsilon));

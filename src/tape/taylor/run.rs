@@ -117,8 +117,8 @@ impl<const N: usize> Models<N> {
         norms[0] = self.constant(plan, model).abs();
         let (mut spread, mut squares) = (Lanes::ZERO, Lanes::ZERO);
         let mut squares_size = Lanes::ZERO;
-        for degree in 1..=plan.degree {
-            let places = layout.ends[degree - 1] as usize..layout.ends[degree] as usize;
+        for (degree, ends) in (1..=plan.degree).zip(layout.ends.windows(2)) {
+            let places = ends[0] as usize..ends[1] as usize;
             let mut norm = Lanes::ZERO;
             for &coefficient in &self.coefficients[places.clone()] {
                 norm += coefficient.abs();
