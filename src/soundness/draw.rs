@@ -61,6 +61,8 @@ pub struct Draft<'a> {
     pub point: Assignment,
     /// No term is of a richer kind than this.
     pub kind: Kind,
+    /// Whether any term may use the rest of SMT-LIB's arithmetic, which z3 and `--exact` read alike.
+    pub is_standard: bool,
 }
 
 impl<'a> Draft<'a> {
@@ -68,7 +70,8 @@ impl<'a> Draft<'a> {
     pub fn new(choices: Choices<'a>, kind: Kind) -> Self {
         let (terms, point) = Default::default();
         let (assertions, objectives, declared, scope) = Default::default();
-        let mut draft = Self { choices, terms, assertions, objectives, declared, scope, point, kind };
+        let mut draft =
+            Self { choices, terms, assertions, objectives, declared, scope, point, kind, is_standard: false };
         for _ in 0..=draft.choices.below(4) {
             draft.declare();
         }
@@ -162,12 +165,26 @@ impl<'a> Draft<'a> {
             return variable.unwrap_or_else(|| self.constant());
         }
         let a = self.term(kind, depth - 1);
+        if self.is_standard && self.choices.one_in(4) {
+            let (b, test) = (self.term(kind, depth - 1), self.formula(kind, 0));
+            let are_integers = [a, b].map(|term| self.terms.sort(term)) == [Sort::Int; 2];
+            return match self.choices.pick(if are_integers {
+                &["div", "mod", "/"]
+            } else {
+                &["/", "ite", "to_int"]
+            }) {
+                "ite" => self.apply("ite", &[test, a, b]),
+                "to_int" => self.apply("to_int", &[a]),
+                name => self.apply(name, &[a, b]),
+            };
+        }
         let (names, other): (&[&str], _) = match choice {
             4..=6 => (&["+", "-"], Some(self.term(kind, depth - 1))),
             7 | 8 => (&["*"], Some(self.term(kind, depth - 1))),
             9 | 10 => (&["*"], Some(self.constant())),
             11 => (&["*"], Some(a)),
             12 => (&["-", "abs"], None),
+            19 if self.choices.one_in(6) => (&["+"], Some(self.staircase())),
             13 | 19 => {
                 let test = if choice == 13 { self.flag() } else { self.formula(kind, 0) };
                 let b = self.term(kind, depth - 1);
@@ -187,6 +204,16 @@ impl<'a> Draft<'a> {
         };
         let name = self.choices.pick(names);
         self.apply(name, &[a].into_iter().chain(other).collect::<Vec<_>>())
+    }
+
+    /// A sum of more `ite`s than the normaliser multiplies out.
+    fn staircase(&mut self) -> Term {
+        let steps = [(); 6].map(|()| {
+            let [a, b, then, otherwise] = [(); 4].map(|()| self.term(Kind::Total, 0));
+            let test = self.apply("<=", &[a, b]);
+            self.apply("ite", &[test, then, otherwise])
+        });
+        self.apply("+", &steps)
     }
 
     fn exponent(&mut self, options: &[(i64, i64)]) -> Term {
@@ -246,13 +273,16 @@ impl<'a> Draft<'a> {
     /// A formula about which nothing is known.
     pub fn arbitrary(&mut self) -> Term {
         let plain = |draft: &mut Self| draft.formula(Kind::Partial, 1);
-        match self.choices.below(8) {
+        let joined = |draft: &mut Self| {
+            let parts = [draft.forall(|draft, _| plain(draft)), plain(draft)];
+            let connective = draft.choices.pick(&["or", "or", "and", "=>", "xor"]);
+            draft.apply(connective, &parts)
+        };
+        match self.choices.below(10) {
             0..=3 => self.formula(Kind::Partial, 2),
             4..=6 => self.forall(|draft, _| plain(draft)),
-            _ => {
-                let parts = [plain(self), self.forall(|draft, _| plain(draft))];
-                self.apply("or", &parts)
-            }
+            7 | 8 => joined(self),
+            _ => self.forall(|draft, _| joined(draft)),
         }
     }
 

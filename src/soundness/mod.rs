@@ -169,13 +169,15 @@ fn options_never_contradict_each_other() {
 #[ignore = "needs z3 on the PATH"]
 fn z3_never_disagrees() {
     let z3 = RefCell::new(Z3::start());
-    let build = |draft: &mut Draft, _: &mut Settings| match draft.choices.below(4) {
-        0 | 1 => draft.assert_some(3, Draft::arbitrary),
-        2 => draft.assert_some(
-            4,
-            |draft| if draft.choices.one_in(4) { draft.arbitrary() } else { draft.planted(1) },
-        ),
-        _ => draft.assert_clauses(),
+    let build = |draft: &mut Draft, settings: &mut Settings| {
+        draft.is_standard = settings.exact;
+        match draft.choices.below(4) {
+            0 | 1 => draft.assert_some(3, Draft::arbitrary),
+            2 => draft.assert_some(4, |draft| {
+                if draft.choices.one_in(4) { draft.arbitrary() } else { draft.planted(1) }
+            }),
+            _ => draft.assert_clauses(),
+        }
     };
     for_all(&[Kind::Polynomial], build, |draft, settings| {
         let trial = trial::run(draft, settings)?;
