@@ -92,11 +92,11 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
     }
 }
 
-/// Whether a conjunct is the negation of an equation for a bound variable, as in each case of the
+/// Whether a conjunction has the negation of an equation for a bound variable, as in each case of the
 /// premise `z = (ite c a b)`. Unless that comes to the top and is substituted, δ empties the premise.
 fn hides_definition(formulas: &Formulas, conjunction: Formula, is_bound: impl Fn(Var) -> bool) -> bool {
     let exprs = &formulas.exprs;
-    formulas.only_atoms(&formulas.parts(Connective::And, conjunction)).iter().any(|atom| {
+    formulas.atoms([conjunction]).iter().any(|atom| {
         (atom.relation, atom.role) == (Relation::Ne, Role::Weak)
             && exprs.summands(atom.expr).any(|(summand, _)| exprs.as_var(summand).is_some_and(&is_bound))
     })
@@ -118,8 +118,11 @@ fn harden_bound(formulas: &mut Formulas, formula: Formula, is_chosen: impl Fn(Va
 /// Whether `value` is undefined exactly where a factor with a negative exponent is zero. Behind a
 /// gate such a zero does no harm, and a power by a variable has poles of its own.
 fn has_plain_poles(exprs: &Exprs, value: Expr) -> bool {
-    exprs.reachable([value]).into_iter().all(|expr| match *exprs.shape(expr) {
-        Shape::Binary(Binary::Gate, a, _) => exprs.is_closed(a),
+    let parts = exprs.reachable([value]);
+    let divides = |&expr: &Expr| matches!(exprs.shape(expr), Shape::Product(factors) if factors.iter().any(|&(_, n)| n < 0));
+    let has_divisor = parts.iter().any(divides);
+    parts.into_iter().all(|expr| match *exprs.shape(expr) {
+        Shape::Binary(Binary::Gate, ..) => !has_divisor,
         Shape::Binary(Binary::Pow, base, exponent) => {
             exprs.range(exponent).lo >= 0.0
                 || exprs.range(base).lo > 0.0
