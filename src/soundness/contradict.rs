@@ -1,7 +1,7 @@
 //! Formulas that no point meets, even within δ. Many miss by little more than that.
 
 use super::draw::{Draft, Kind, ratio};
-use crate::term::{Rational, Sort, Term};
+use crate::term::{Assignment, Rational, Sort, Term};
 
 impl Draft<'_> {
     /// An assertion that δ cannot rescue.
@@ -21,7 +21,7 @@ impl Draft<'_> {
 
     fn contradiction(&mut self, delta: &Rational, depth: usize) -> Term {
         let gap = delta * self.choices.pick(&[ratio(1000, 1), ratio(10, 1), ratio(3, 2), ratio(1001, 1000)]);
-        match self.choices.below(if depth == 0 { 9 } else { 11 }) {
+        match self.choices.below(if depth == 0 { 11 } else { 13 }) {
             0 => {
                 let (left, right) = self.identity();
                 let right = self.shifted(right, gap);
@@ -63,7 +63,8 @@ impl Draft<'_> {
                 }
                 draft.apply("or", &parts)
             }),
-            9 => {
+            9 | 10 => self.forall(|draft, inside| draft.spike(inside, gap, delta)),
+            11 => {
                 let parts = [self.contradiction(delta, 0), self.contradiction(delta, 0)];
                 self.apply("or", &parts)
             }
@@ -76,6 +77,20 @@ impl Draft<'_> {
                 self.apply("ite", &parts)
             }
         }
+    }
+
+    /// A formula that fails by `gap` at one point, and away from it by far less than δ. The shallow
+    /// counterexamples are found first, so it falls to the query that ε strengthens.
+    fn spike(&mut self, peak: &Assignment, gap: Rational, delta: &Rational) -> Term {
+        let term = self.term(Kind::Continuous, 0);
+        let twin = self.fixed(term, peak);
+        let [steepness, gap, ripple] =
+            [ratio(-100_000_000, 1), gap, delta / ratio(10, 1)].map(|c| self.number(c));
+        let offset = self.apply("-", &[term, twin]);
+        let exponent = self.apply("*", &[steepness, offset, offset]);
+        let (bell, wave) = (self.apply("exp", &[exponent]), self.apply("sin", &[offset]));
+        let sides = [self.apply("*", &[gap, bell]), self.apply("*", &[ripple, wave])];
+        self.apply("<=", &sides)
     }
 
     /// Two ways to write one continuous function.

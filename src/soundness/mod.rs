@@ -8,6 +8,7 @@ mod draw;
 mod plant;
 mod pruning;
 mod referee;
+mod rewriting;
 mod script;
 mod trial;
 mod z3;
