@@ -1,9 +1,9 @@
 //! `efsolve verify`, and through it the referee's reading of the semantics.
 
-use std::io::Write;
+use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::command::{Folder, solve};
 
 const EXACT: &str = "holds exactly";
 const DELTA: &str = "holds within delta = 0.001";
@@ -11,24 +11,13 @@ const FAILS: &str = "fails";
 const OPEN: &str = "cannot decide";
 
 /// The exit status and the reply.
-fn verify(problem: &str, model: &str, flags: &[&str]) -> (i32, String) {
-    static NEXT: AtomicUsize = AtomicUsize::new(0);
-    let name = format!("verify-{}-{}.smt2", std::process::id(), NEXT.fetch_add(1, Relaxed));
-    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    std::fs::write(&file, problem).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_efsolve"));
-    command.arg("verify").arg(&file).arg("-").args(flags);
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    // A problem that is refused leaves the model unread.
-    let _ = child.stdin.take().unwrap().write_all(model.as_bytes());
-    let output = child.wait_with_output().unwrap();
-    std::fs::remove_file(file).unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+fn verify(problem: &str, model: &str, flags: &str) -> (i32, String) {
+    let folder = Folder::with(&[("problem.smt2", problem), ("model", model)]);
+    folder.run(&format!("verify problem.smt2 model {flags}"))
 }
 
 /// Each row is a formula over a real `x` and an integer `k` that is 3, a value for `x`, and the verdict.
-fn judge(flags: &[&str], rows: &[(&str, &str, &str)]) {
+fn judge(flags: &str, rows: &[(&str, &str, &str)]) {
     for (formula, x, verdict) in rows {
         let problem = format!("(declare-const x Real) (declare-const k Int) (assert {formula})");
         let model = format!("(define-fun x () Real (+ 0 {x})) (define-fun k () Int 3)");
@@ -41,7 +30,7 @@ fn judge(flags: &[&str], rows: &[(&str, &str, &str)]) {
 #[test]
 #[rustfmt::skip]
 fn delta_weakens_comparisons_as_written() {
-    judge(&[], &[
+    judge("", &[
         ("(<= (* 2 x) 1)", "0.5", EXACT),
         ("(< (* 2 x) 1)", "0.5", DELTA),
         ("(<= (* 2 x) 1)", "0.5004", DELTA),
@@ -59,7 +48,7 @@ fn delta_weakens_comparisons_as_written() {
 #[test]
 #[rustfmt::skip]
 fn bounds_and_integers_are_never_weakened() {
-    judge(&[], &[
+    judge("", &[
         ("(<= x 1)", "1.0000001", FAILS),
         ("(and true (not (>= x 1)))", "1", FAILS),
         ("(>= x real.pi)", "3.14159", FAILS),
@@ -73,7 +62,7 @@ fn bounds_and_integers_are_never_weakened() {
 #[test]
 #[rustfmt::skip]
 fn known_values_stay_exact() {
-    judge(&["--exact"], &[
+    judge("--exact", &[
         ("(= 0 (sin x) (log (exp x)) (* x (sin 1)) (atan2 x x) (- (^ x 0) 1))", "0", EXACT),
         ("(= (/ 2 3) (sqrt x) (^ x 0.5))", "(/ 4 9)", EXACT),
         ("(and (= (sin x) (sin x)) (= (+ k (exp x) 1 (- (exp x))) 4))", "1", EXACT),
@@ -86,7 +75,7 @@ fn known_values_stay_exact() {
 #[test]
 #[rustfmt::skip]
 fn a_literal_with_an_undefined_term_is_false_either_way() {
-    judge(&[], &[
+    judge("", &[
         ("(<= (sqrt x) 3)", "-1", FAILS),
         ("(not (<= (sqrt x) 3))", "-1", FAILS),
         ("(<= (sqrt x) 3)", "-0.0005", DELTA),
@@ -106,7 +95,7 @@ fn a_literal_with_an_undefined_term_is_false_either_way() {
 #[test]
 #[rustfmt::skip]
 fn each_forall_is_proved_again() {
-    judge(&[], &[
+    judge("", &[
         ("(forall ((y Real [0, 4])) (<= (* y (- 4 y)) x))", "4.1", EXACT),
         ("(forall ((y Real [0, 4])) (<= (* y (- 4 y)) x))", "3.9995", DELTA),
         ("(forall ((y Real [0, 4])) (<= (* y (- 4 y)) x))", "3.998", FAILS),
@@ -151,7 +140,7 @@ fn every_model_syntax_is_read() {
             .into(),
         format!(r#"{{"model": {{}}, "rational_model": {{"x": "1/3", "a b": "true", "k": "{big}"}}}}"#),
     ] {
-        assert_eq!(verify(PROBLEM, &model, &[]), (0, format!("{EXACT}\n")), "{model}");
+        assert_eq!(verify(PROBLEM, &model, ""), (0, format!("{EXACT}\n")), "{model}");
     }
 }
 
@@ -160,22 +149,35 @@ fn a_failure_shows_the_assertion_and_the_counterexample() {
     let assertion = "(forall ((j Int [0, 9]) (b Bool)) (=> b (distinct j (to_int x))))";
     let problem = format!("(declare-const x Real [0, 8]) (assert (> x 1)) (assert {assertion})");
     let expected = format!("fails\nassertion: {assertion}\ncounterexample: j = 7, b = true\n");
-    assert_eq!(verify(&problem, "x : [7, 7]", &[]), (3, expected));
+    assert_eq!(verify(&problem, "x : [7, 7]", ""), (3, expected));
     let problem = "(declare-const x Real [0, 8])";
-    assert_eq!(verify(problem, "x : [9, inf]", &[]), (3, "fails\nthe declared range of x\n".into()));
+    assert_eq!(verify(problem, "x : [9, inf]", ""), (3, "fails\nthe declared range of x\n".into()));
 }
 
 #[test]
 fn a_model_that_cannot_be_read_is_bad_input() {
     for (model, complaint) in [
-        ("unsat", "-: the model has no value for `x`"),
-        ("x : [1, 0]", "-: the model gives `x` no value of sort Real"),
-        ("k : [0.5, 0.6]", "-: the model gives `k` no value of sort Int"),
-        ("\nx : [0, one]", "-:2:9: expected a number, found `one`"),
-        ("(define-fun x () Real (root-obj p 1))", "-:1:23: expected a rational number"),
+        ("unsat", "model: the model has no value for `x`"),
+        ("x : [1, 0]", "model: the model gives `x` no value of sort Real"),
+        ("k : [0.5, 0.6]", "model: the model gives `k` no value of sort Int"),
+        ("\nx : [0, one]", "model:2:9: expected a number, found `one`"),
+        ("(define-fun x () Real (root-obj p 1))", "model:1:23: expected a rational number"),
         (r#"{"model": {"x": "1/0"}}"#, "expected a number or a Boolean"),
     ] {
-        let (status, reply) = verify(PROBLEM, model, &[]);
+        let (status, reply) = verify(PROBLEM, model, "");
         assert!(status == 1 && reply.contains(complaint), "{model}: {reply}");
+    }
+}
+
+#[test]
+fn the_referee_confirms_the_witness_of_each_of_the_papers_problems() {
+    let files: Vec<_> = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("smt2")).unwrap().collect();
+    assert_eq!(files.len(), 26);
+    for file in files {
+        let problem = fs::read_to_string(file.as_ref().unwrap().path()).unwrap();
+        let model = solve("--check --model", &problem).stdout;
+        assert!(model.starts_with("delta-sat"), "{file:?}: {model}");
+        // What is printed reads back as a point that holds too.
+        assert_eq!(verify(&problem, &model, "").0, 0, "{file:?}: {model}");
     }
 }
