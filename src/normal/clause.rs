@@ -20,6 +20,13 @@ pub struct Clause {
     pub body: Formula,
 }
 
+impl Clause {
+    /// Whether a premise that is an equation for a bound variable could not be substituted.
+    pub fn keeps_definition(&self, formulas: &Formulas) -> bool {
+        hides_definition(formulas, self.body, |var| self.variables.binary_search(&var).is_ok())
+    }
+}
+
 /// The quantifier-free part of `root`, and its clauses.
 ///
 /// A `forall` that is not asserted outright is replaced by a Boolean selector, which implies it.
@@ -103,7 +110,11 @@ fn hides_definition(formulas: &Formulas, conjunction: Formula, is_bound: impl Fn
 }
 
 /// A constant bound on one chosen variable is never weakened.
-fn harden_bound(formulas: &mut Formulas, formula: Formula, is_chosen: impl Fn(Var) -> bool) -> Formula {
+pub(super) fn harden_bound(
+    formulas: &mut Formulas,
+    formula: Formula,
+    is_chosen: impl Fn(Var) -> bool,
+) -> Formula {
     match formulas.as_atom(formula) {
         Some(atom)
             if atom.role == Role::Weak

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::clause::harden_bound;
 use super::numeric::Cases;
 use super::{Atom, Connective, Formula, Formulas, Logic, Relation, Role};
 use crate::interval::{Binary, Function};
@@ -175,8 +176,12 @@ impl<'a> Translator<'a> {
             self.is_relaxed = true;
             return Formula::TRUE;
         }
+        // Once this `forall` is taken into another, its range may no longer be at the top of a clause.
+        let mut disjuncts = self.formulas.parts(Connective::Or, body);
+        for disjunct in &mut disjuncts {
+            *disjunct = harden_bound(&mut self.formulas, *disjunct, |var| bound.contains(&var));
+        }
         // A switch whose test has a bound variable takes both values, and the wrong one is excused.
-        let mut disjuncts = vec![body];
         for &(switch, is_wrong) in &self.switches {
             if occurring.binary_search(&switch).is_ok()
                 && self.formulas.variables([is_wrong]).iter().any(|var| bound.contains(var))

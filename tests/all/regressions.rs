@@ -65,6 +65,16 @@ fn a_forall_that_simplifies_to_false_vouches_for_nothing() {
 }
 
 #[test]
+fn a_nested_forall_covers_its_whole_range() {
+    answers(&[(
+        "--check",
+        "(declare-const x Real [1, 2]) (assert (forall ((k Int [0, 9]))
+           (or (and (forall ((y Real [0, 0.0001])) (<= (* 100000 y) x)) (<= k 5)) (and (> k 5) (> x 0)))))",
+        &["unsat"],
+    )]);
+}
+
+#[test]
 fn the_worst_case_is_not_sought_on_a_pole() {
     answers(&[(
         "--without local-search",

@@ -228,7 +228,9 @@ impl Universal {
             return false;
         }
         let disjuncts = cx.formulas.only_atoms(&cx.formulas.parts(Connective::Or, self.clause.body));
-        if disjuncts.iter().any(|atom| atom.role == Role::Weak && atom.relation == Relation::Ne) {
+        if disjuncts.iter().any(|atom| atom.role == Role::Weak && atom.relation == Relation::Ne)
+            || self.clause.keeps_definition(&cx.formulas)
+        {
             return true;
         }
         let epsilon = epsilon(cx);
