@@ -1,11 +1,13 @@
 //! Pruning operators. Each shrinks boxes and loses no solution of a [`System`].
 
+mod asymptote;
 mod monotonicity;
 mod propagation;
 mod relaxation;
 #[cfg(test)]
 mod tests;
 
+pub use asymptote::Asymptote;
 pub use monotonicity::Monotonicity;
 pub use propagation::Propagation;
 pub use relaxation::{LANES, Relaxation, Strength};

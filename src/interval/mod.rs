@@ -7,6 +7,7 @@
 mod arithmetic;
 mod binary;
 mod function;
+mod growth;
 mod lanes;
 mod round;
 mod series;
@@ -15,6 +16,7 @@ mod tests;
 
 pub use binary::{Binary, meets_branch_cut};
 pub use function::Function;
+pub use growth::{Growth, Scale};
 pub use lanes::Lanes;
 pub use series::{Curve, MAX_DEGREE};
 

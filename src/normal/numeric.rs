@@ -28,6 +28,9 @@ impl Translator<'_> {
             Node::Number(value, _) => always(self.formulas.exprs.constant((**value).clone())),
             Node::Var(var) => always(self.formulas.exprs.var(*var)),
             Node::Apply(Op::Ite, parts) => {
+                if let Some(value) = self.hinge(parts[0], parts[1], parts[2]) {
+                    return always(value);
+                }
                 let mut cases = Cases::new();
                 for (branch, taken) in [(parts[1], true), (parts[2], false)] {
                     let test = self.formula(parts[0], taken);
@@ -48,6 +51,26 @@ impl Translator<'_> {
             }
             Node::Bool(_) | Node::Bind(..) => unreachable!("a Boolean term is not numeric"),
         }
+    }
+
+    /// An `ite` whose branches meet where it switches, as in `abs`, `max` or a rectifier written
+    /// out, is one continuous expression.
+    fn hinge(&mut self, test: Term, then: Term, otherwise: Term) -> Option<Expr> {
+        let Node::Apply(Op::Le | Op::Lt, sides) = self.terms.node(test) else { return None };
+        let total = |term: Term| match self.cases[&term][..] {
+            [Case { guard: Formula::TRUE, value }] => Some(value),
+            _ => None,
+        };
+        let (left, right, then, otherwise) =
+            (total(sides[0])?, total(sides[1])?, total(then)?, total(otherwise)?);
+        let exprs = &mut self.formulas.exprs;
+        let (margin, jump) = (exprs.subtract(right, left), exprs.subtract(then, otherwise));
+        let [(_, of_margin), (_, of_jump)] = [exprs.summands(margin).last()?, exprs.summands(jump).last()?];
+        let slope = exprs.coefficient(of_jump) / exprs.coefficient(of_margin);
+        (exprs.scale(margin, slope.clone()) == jump).then(|| {
+            let excess = exprs.binary(Binary::Max, margin, Expr::ZERO);
+            exprs.sum([(otherwise, Rational::ONE), (excess, slope)])
+        })
     }
 
     /// Each way to take one case of every term, with the guards joined.

@@ -18,6 +18,8 @@ pub enum Technique {
     ExactLinear,
     SymbolicInstances,
     Factoring,
+    Asymptotics,
+    Tangents,
     ClauseLearning,
 }
 
@@ -36,6 +38,8 @@ impl Technique {
         ("exact-linear", Self::ExactLinear),
         ("symbolic-instances", Self::SymbolicInstances),
         ("factoring", Self::Factoring),
+        ("asymptotics", Self::Asymptotics),
+        ("tangents", Self::Tangents),
         ("clause-learning", Self::ClauseLearning),
     ];
 }

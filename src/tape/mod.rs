@@ -1,6 +1,8 @@
 //! Expressions compiled to flat code, and what that code can be run for: values and gradients,
 //! enclosures and their inverses, and Taylor models.
 
+mod asymptote;
+mod curvature;
 mod enclosure;
 mod monomial;
 mod point;

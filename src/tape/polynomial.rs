@@ -6,7 +6,7 @@ use super::Monomials;
 use crate::interval::Interval;
 
 /// The quadratic part is factored only up to this many variables.
-const MAX_FACTORED: usize = 12;
+const MAX_FACTORED: usize = 24;
 
 /// A function that is within `error` of the polynomial.
 #[derive(Clone, Debug, Default)]

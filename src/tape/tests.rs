@@ -215,3 +215,56 @@ fn expanding_and_factoring_keep_the_value() {
     }
     assert!(changed > CASES / 50);
 }
+
+#[test]
+fn growths_bound_the_sign_at_every_scale() {
+    use crate::interval::{Growth, Scale};
+    let mut decided = 0;
+    for seed in 0..3 * CASES {
+        let mut case = Case::new(seed);
+        let ((tape, _), shares) = (case.tape(), case.region());
+        let least = 1.5 + 10_f64.powf(3.0 * case.rng.f64() - 1.0);
+        let orders: Vec<i32> = shares.iter().map(|_| case.rng.i32(-1..=1)).collect();
+        let mut growths =
+            shares.iter().zip(&orders).map(|(&share, &order)| Growth::new(share, f64::from(order))).collect();
+        tape.grow(Scale(least), &mut growths);
+        for scale in [1.0, 1.5, 10.0, 1e4].map(|factor| Interval::point(least * factor)) {
+            let point: Vec<Interval> =
+                case.point_in(&shares).iter().zip(&orders).map(|(&x, &n)| x * scale.powi(n)).collect();
+            let values = at(&tape, &point);
+            for slot in (tape.dimension()..tape.size()).filter(|&slot| !values[slot].is_empty()) {
+                let (signs, value) = (growths[slot].signs(), values[slot]);
+                assert!(
+                    (signs.lo < 0.0 || value.hi >= 0.0) && (signs.hi > 0.0 || value.lo <= 0.0),
+                    "seed {seed}, slot {slot}"
+                );
+                assert!(signs.contains(0.0) || value != Interval::ZERO, "seed {seed}, slot {slot}");
+                decided += u64::from(!signs.contains(0.0));
+            }
+        }
+    }
+    assert!(decided > 10 * CASES);
+}
+
+#[test]
+fn a_convex_slot_lies_below_its_chords() {
+    let mut curved = 0;
+    for seed in 0..3 * CASES {
+        let mut case = Case::new(seed);
+        let ((tape, _), region) = (case.tape(), case.region());
+        let (a, b, half) = (case.point_in(&region), case.point_in(&region), Interval::point(0.5));
+        let middle: Vec<Interval> = a.iter().zip(&b).map(|(&a, &b)| (a + b) * half).collect();
+        let [a, b, middle] = [a, b, middle].map(|point| at(&tape, &point));
+        for (slot, curvature) in tape.curvatures(&at(&tape, &region)).into_iter().enumerate() {
+            if curvature.is_convex || curvature.is_concave {
+                let sag = (a[slot] + b[slot]) * half - middle[slot];
+                assert!(
+                    (!curvature.is_convex || sag.hi >= 0.0) && (!curvature.is_concave || sag.lo <= 0.0),
+                    "seed {seed}"
+                );
+                curved += u64::from(!sag.contains(0.0));
+            }
+        }
+    }
+    assert!(curved > CASES / 2);
+}

@@ -45,6 +45,8 @@ pub struct Boolean {
     /// Whether one of those might be decided with more work.
     is_worth_retrying: bool,
     patience: u64,
+    /// Whether every atom is piecewise linear.
+    is_linear: bool,
 }
 
 impl Boolean {
@@ -66,6 +68,7 @@ impl Boolean {
             blocking: None,
             is_worth_retrying: false,
             patience: FIRST_PATIENCE,
+            is_linear: true,
         }
     }
 
@@ -110,6 +113,7 @@ impl Boolean {
                 let uses_simplex = cx.settings.uses(Technique::ExactLinear);
                 let restriction =
                     uses_simplex.then(|| self.theory.linear.translate(formulas, atom)).flatten();
+                self.is_linear &= linear::is_piecewise_linear(&formulas.exprs, atom.expr);
                 let constraint = self.theory.intervals.register(&formulas.exprs, atom);
                 self.theory.meanings.insert(literal, (restriction, constraint));
             }
@@ -131,6 +135,7 @@ impl Boolean {
     /// As [`Ground::run`]. Without a disjunction the one case is the caller's own, and is left to it.
     pub fn run(&mut self, cx: &mut Context, until: u64, has_choice: bool) -> Step {
         while cx.work() < until && cx.stopped().is_none() {
+            self.theory.insists = self.is_linear || !has_choice || self.blocking.is_some();
             let step = match self.case.take() {
                 None => self.next_case(cx, until),
                 Some(case) if has_choice => self.pursue(cx, case, until),
@@ -149,7 +154,7 @@ impl Boolean {
         self.theory.until = before + (until - cx.work()).min(50_000_000);
         self.theory.brake.0.set(false);
         let answer = self.sat.solve_limited_preserving_trail_th(&mut self.theory, self.blocking.as_slice());
-        let found = (answer == lbool::TRUE && self.theory.is_solved)
+        let found = (answer == lbool::TRUE && (self.theory.is_solved || !self.theory.insists))
             .then(|| (self.implicant(cx), self.theory.linear.solution(&mut cx.formulas)));
         self.sat.pop_model(&mut self.theory);
         cx.monitor.counters.conflicts.add(self.theory.conflicts - conflicts);
@@ -164,7 +169,8 @@ impl Boolean {
         }
         let (atoms, (start, cut)) = found?;
         let exprs = cx.formulas.only_atoms(&atoms).into_iter().map(|atom| atom.expr);
-        let is_linear = cx.settings.uses(Technique::ExactLinear)
+        let is_linear = self.theory.is_solved
+            && cx.settings.uses(Technique::ExactLinear)
             && exprs.into_iter().all(|expr| linear::is_piecewise_linear(&cx.formulas.exprs, expr));
         if let Some(cut) = cut.filter(|_| is_linear) {
             self.assert(cx, cut);

@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use super::intervals::Intervals;
 use super::linear::{Linear, Restriction};
 
+/// The work that the simplex earns by a conflict.
+const LINEAR_CONFLICT: u64 = 200_000;
+
 /// Stops the SAT solver once the theory has spent its budget.
 #[derive(Clone, Default)]
 pub struct Brake(pub Rc<Cell<bool>>);
@@ -33,7 +36,10 @@ pub struct Arithmetic {
     pub until: u64,
     /// Whether the simplex got to the end of its last check.
     pub is_solved: bool,
+    /// Whether the simplex must finish on a full assignment, whatever that costs.
+    pub insists: bool,
     pub conflicts: u64,
+    linear_conflicts: u64,
     literals_read: u64,
 }
 
@@ -49,7 +55,9 @@ impl Arithmetic {
             brake,
             until: 0,
             is_solved: false,
+            insists: false,
             conflicts: 0,
+            linear_conflicts: 0,
             literals_read: 0,
         }
     }
@@ -58,7 +66,7 @@ impl Arithmetic {
         self.linear.simplex.work + self.intervals.work + 60 * self.literals_read + 2_000 * self.conflicts
     }
 
-    fn check(&mut self, trail: &[Lit]) -> Result<(), Vec<Lit>> {
+    fn check(&mut self, trail: &[Lit], is_last: bool) -> Result<(), Vec<Lit>> {
         self.literals_read += 1;
         while let Some(&literal) = trail.get(self.seen) {
             self.literals_read += 1;
@@ -68,16 +76,19 @@ impl Arithmetic {
             }
             self.seen += 1;
         }
-        // The simplex goes first, since its conflicts have fewer literals.
-        let left = self.until.saturating_sub(self.work());
-        self.is_solved = self.linear.simplex.check(self.linear.simplex.work + left)?;
+        let work = self.work();
+        // The simplex goes first, since its conflicts have fewer literals. But its numbers can grow
+        // without end, so before the last check it spends only what it and the rest have earned.
+        let simplex = &mut self.linear.simplex;
+        let left = simplex.work + self.until.saturating_sub(work);
+        let earned = 4 * (work - simplex.work) + LINEAR_CONFLICT * (1 + self.linear_conflicts);
+        let outcome = simplex.check(if is_last && self.insists { left } else { left.min(earned) });
+        self.linear_conflicts += u64::from(outcome.is_err());
+        self.is_solved = outcome?;
         self.intervals.propagate()
     }
-}
-
-impl batsat::Theory for Arithmetic {
-    fn partial_check(&mut self, solver: &mut TheoryArg) {
-        if let Err(literals) = self.check(solver.model()) {
+    fn report(&mut self, solver: &mut TheoryArg, is_last: bool) {
+        if let Err(literals) = self.check(solver.model(), is_last) {
             let mut clause: Vec<Lit> = literals.into_iter().map(|literal| !literal).collect();
             clause.sort_unstable();
             clause.dedup();
@@ -86,9 +97,15 @@ impl batsat::Theory for Arithmetic {
         }
         self.brake.0.set(self.work() > self.until);
     }
+}
+
+impl batsat::Theory for Arithmetic {
+    fn partial_check(&mut self, solver: &mut TheoryArg) {
+        self.report(solver, false);
+    }
 
     fn final_check(&mut self, solver: &mut TheoryArg) {
-        self.partial_check(solver);
+        self.report(solver, true);
     }
 
     fn create_level(&mut self) {

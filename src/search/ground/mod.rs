@@ -4,25 +4,28 @@
 //! from there when it is called again. Branch-and-prune makes it complete, and local search finds
 //! most candidates long before that would. The caller proves or rejects each candidate.
 
+mod lattice;
+mod lemma;
 mod period;
 mod presolve;
 mod range;
 mod scout;
+mod tangent;
 
 pub use self::presolve::{Presolved, declared_ranges};
 use self::scout::Scout;
 use super::context::Context;
-use super::tree::{Probe, Tree, is_vast};
+use super::tree::{Probe, Tree};
 use super::{Reason, Technique};
 use crate::contract::Propagation;
 use crate::interval::Interval;
-use crate::normal::{Atom, Formula, Formulas};
+use crate::normal::{Formula, Formulas};
 use crate::tape::{Enclosures, System, Tape};
 use crate::term::expr::Expr;
 use crate::term::{Assignment, Var, rational};
 
-/// A larger atom is not factored.
-const MAX_FACTORED: usize = 200;
+/// The work of the tree after which lemmas are first derived.
+const FIRST_LEMMAS: u64 = 100_000;
 
 /// A point that seems to satisfy the formula, to within the slack.
 #[derive(Clone, Debug)]
@@ -65,6 +68,9 @@ pub struct Ground {
     hint: Option<Probe>,
     /// The formulas that have no factored copy in the system yet.
     unfactored: Vec<Formula>,
+    /// The work of the tree at which lemmas are next derived.
+    next_lemmas: u64,
+    is_restarted: bool,
 }
 
 impl Ground {
@@ -93,6 +99,8 @@ impl Ground {
         let scout = Scout::new(inner_region(&presolved, &cell.region), brief.slack);
         let unfactored = presolved.constraints.clone();
         Some(Self {
+            next_lemmas: FIRST_LEMMAS,
+            is_restarted: false,
             unfactored,
             presolved,
             system,
@@ -111,6 +119,7 @@ impl Ground {
         self.unfactored.push(formula);
         cx.spend(1_000 + 200 * (self.system.tape.size() - size) as u64);
         (self.is_fresh, self.hint) = (true, None);
+        self.next_lemmas = self.next_lemmas.min(self.tree.work + FIRST_LEMMAS.max(self.tree.work / 2));
         formula
     }
 
@@ -137,6 +146,7 @@ impl Ground {
         let region: Vec<Interval> = ranges.map(|(&var, range)| narrow(var, range.outer)).collect();
         self.scout.region = inner_region(&self.presolved, &region);
         self.tree.restart(&region);
+        self.is_restarted = true;
     }
 
     /// Works until there is something to report, or the clock of `cx` passes `until`.
@@ -146,6 +156,13 @@ impl Ground {
             let probe = if std::mem::take(&mut self.is_fresh) && (scouts || !self.scout.seeds.is_empty()) {
                 Some(self.scout.opening(&self.system, cx))
             } else if self.tree.frontier().is_empty() {
+                // All that was given up may lie beyond a bound that can be proved.
+                if self.tree.gave_up.is_some() && !self.is_restarted {
+                    self.confine(cx, 10 * FIRST_LEMMAS);
+                }
+                if !self.tree.frontier().is_empty() {
+                    continue;
+                }
                 return self.tree.gave_up.map_or(Step::Refuted, Step::Exhausted);
             } else if cx.work() >= until || cx.stopped().is_some() {
                 return Step::Paused;
@@ -191,41 +208,13 @@ impl Ground {
         (self.scout.work as f64) < share * self.tree.work as f64
     }
 
-    /// Adds a copy of each formula whose enclosures do better over unbounded ranges.
-    fn add_factored(&mut self, cx: &mut Context) {
-        let (tape, root) = (&self.system.tape, self.tree.root());
-        let vast: Vec<Var> = tape
-            .variables()
-            .iter()
-            .zip(root)
-            .filter(|(_, range)| is_vast(**range))
-            .map(|(&var, _)| var)
-            .collect();
-        let is_wanted = !vast.is_empty() && cx.settings.uses(Technique::Factoring);
-        for formula in self.unfactored.drain(..).filter(|_| is_wanted) {
-            let factored = cx.formulas.map(formula, |formulas, atom| {
-                let exprs = &mut formulas.exprs;
-                let size = exprs.reachable([atom.expr]).len();
-                let expr = if size > MAX_FACTORED {
-                    atom.expr
-                } else {
-                    exprs.factor(atom.expr, &|var| vast.binary_search(&var).is_ok())
-                };
-                let is_compact = exprs.reachable([expr]).len() <= 3 * size;
-                formulas.atom(Atom { expr: if is_compact { expr } else { atom.expr }, ..atom })
-            });
-            if factored != formula {
-                self.system.add(&cx.formulas, factored);
-            }
-            cx.spend(1_000);
-            if cx.stopped().is_some() {
-                break;
-            }
-        }
-    }
-
     fn explore(&mut self, cx: &mut Context) -> Option<Probe> {
         self.add_factored(cx);
+        if self.tree.work >= self.next_lemmas && !self.is_restarted {
+            self.confine(cx, FIRST_LEMMAS.max(self.tree.work / 8));
+            self.add_tangents(cx);
+            self.next_lemmas = 4 * self.tree.work.max(FIRST_LEMMAS);
+        }
         let probe = self.tree.explore(&self.system, self.scout.slack, cx)?;
         if probe.score <= self.scout.slack {
             let refined = self.scout.descend(&self.system, probe.point.clone(), cx);

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::lattice::{self, Reduction};
 use super::range::Range;
 use crate::interval::Interval;
 use crate::normal::{Connective, Definitions, Formula, Formulas, Relation, Role};
 use crate::term::expr::{Expr, Substitution};
 use crate::term::{Assignment, Rational, Sort, Var};
 
-const MAX_ROUNDS: usize = 32;
+const MAX_ROUNDS: usize = 64;
 
 pub struct Presolved {
     /// The variables that are left, in order, and their ranges.
@@ -51,6 +52,21 @@ impl Presolved {
                     let fits = |value: &&Rational| value.is_int() || formulas.exprs.sort(*var) == Sort::Real;
                     if let Some(value) = ranges.get(var).and_then(Range::only_value).filter(fits) {
                         definitions.define(*var, formulas.exprs.constant(value.clone()));
+                    }
+                }
+            }
+            if definitions.list.is_empty() && eliminate && round < MAX_ROUNDS {
+                let is_unbounded = |var| ranges.get(&var).is_none_or(|range| range.outer.width() > 1e4);
+                if let Some((new, reduction)) =
+                    lattice::reduce(formulas, root, &formulas.only_atoms(&conjuncts), is_unbounded)
+                {
+                    variables.push(new);
+                    match reduction {
+                        Reduction::Defines(var, value) => definitions.define(var, value),
+                        Reduction::Replaces(formula) => {
+                            root = formula;
+                            continue;
+                        }
                     }
                 }
             }

@@ -1,7 +1,7 @@
 //! When and from where to run local searches, and how to round what they find.
 
 use crate::interval::Interval;
-use crate::local::{Descent, Tactics};
+use crate::local::{Descent, Stopping, Tactics};
 use crate::search::Technique;
 use crate::search::context::Context;
 use crate::search::tree::{Probe, centre, is_vast};
@@ -20,6 +20,8 @@ pub struct Scout {
     pub seeds: Vec<Vec<f64>>,
     descent: Descent,
     sorties: u64,
+    /// Where the last descent ended.
+    latest: Vec<f64>,
     pub work: u64,
 }
 
@@ -82,7 +84,19 @@ impl Scout {
                 self.descent.score(system, &point, self.slack)
             };
         self.settle(cx);
+        self.latest.clone_from(&point);
         Probe { point, score }
+    }
+
+    /// The end of the last descent, carried on to the precision of doubles.
+    pub fn polish(&mut self, system: &System, cx: &mut Context) -> Vec<f64> {
+        let mut point =
+            if self.latest.is_empty() { centre(system, &self.region) } else { self.latest.clone() };
+        let stopping = Stopping { ftol_rel: 1e-16, ftol_abs: 1e-16, max_evaluations: 500, max_seconds: None };
+        let tactics = Tactics { slack: self.slack, stopping, use_lp: true, is_thorough: false, creases: 0 };
+        self.descent.improve(system, &self.region, &mut point, &tactics);
+        self.settle(cx);
+        point
     }
 
     /// Rounds `probe` to as few decimals as cost it little. Says whether it then needs no δ.

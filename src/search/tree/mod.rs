@@ -17,10 +17,10 @@ pub use frontier::{Frontier, Node};
 use self::pruner::Pruner;
 use super::context::Context;
 use super::{Reason, Settings, Technique};
-use crate::contract::{Cell, LANES, Monotonicity, Propagation, Relaxation, Strength};
+use crate::contract::{Asymptote, Cell, LANES, Monotonicity, Propagation, Relaxation, Strength};
 use crate::interval::Interval;
 use crate::local::Descent;
-use crate::tape::{Plan, System};
+use crate::tape::{Plan, Slot, System};
 
 /// The work after which threads join in, and the least that each then does in a round.
 const PARALLEL_WORK: u64 = 4_000_000;
@@ -101,13 +101,22 @@ impl Tree {
         (self.rounds, self.gave_up) = (0, None);
     }
 
+    /// Narrows some variables to `bounds`, outside which there is no solution, and begins again.
+    pub fn confine(&mut self, slots: &[Slot], bounds: Interval) {
+        let before = self.root.clone();
+        slots.iter().for_each(|&slot| self.root[slot] = self.root[slot].intersect(bounds));
+        if self.root != before {
+            self.restart(&self.root.clone());
+        }
+    }
+
     /// Runs one round, and returns the best point that it came by.
     pub fn explore(&mut self, system: &System, slack: f64, cx: &mut Context) -> Option<Probe> {
         let pool = (self.work > PARALLEL_WORK).then(|| cx.pool()).flatten();
         let threads = pool.map_or(1, |pool| pool.current_num_threads());
         let mut work = self.update_plan(system, cx.settings);
         while self.divers.len() < threads {
-            self.divers.push(Diver { pruner: self.pruner(cx.settings, slack), ..Diver::default() });
+            self.divers.push(Diver { pruner: self.pruner(system, cx.settings, slack), ..Diver::default() });
         }
         self.rounds += 1;
         let round = Round {
@@ -171,7 +180,7 @@ impl Tree {
         10 * cost
     }
 
-    fn pruner(&self, settings: &Settings, slack: f64) -> Pruner {
+    fn pruner(&self, system: &System, settings: &Settings, slack: f64) -> Pruner {
         let mut pruner = Pruner::default();
         if let Some(plan) = &self.plan {
             let combine_by_lp = settings.uses(Technique::LinearRelaxation);
@@ -180,6 +189,9 @@ impl Tree {
             pruner.push(Relaxation::new(plan.clone(), strength, slack), 0.6);
         }
         pruner.push(Propagation::default(), if self.plan.is_some() { 0.06 } else { f64::MAX });
+        if settings.uses(Technique::Asymptotics) && system.tape.has_singularity() {
+            pruner.push(Asymptote::default(), 0.1);
+        }
         if self.is_closed && settings.uses(Technique::Monotonicity) {
             pruner.push(Monotonicity::default(), 0.02);
         }

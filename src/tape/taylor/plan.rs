@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::interval::{Binary, Curve, Function, Interval};
-use crate::tape::{Instruction, Monomials, Slot, Tape};
+use crate::tape::{Instruction, Monomials, Slot, Summand, Tape};
 
 /// The index of a step, and of the model that it makes.
 pub(super) type Model = usize;
@@ -135,7 +135,11 @@ impl Plan {
                 self.sum(constant, summands.iter().map(|s| (of(s.slot), s.coefficient)).collect())
             }
             Instruction::Mul(a, b) => self.multiply(of(a), of(b), false),
-            Instruction::Div(a, b) => self.divide(of(a), of(b)),
+            Instruction::Div(a, b) => {
+                let (a, reciprocal) = (of(a), self.reciprocal(tape, b));
+                self.multiply(a, reciprocal, false)
+            }
+            Instruction::Powi(a, -1) => self.reciprocal(tape, a),
             Instruction::Powi(a, n) if (1..=32).contains(&n) => self.power(of(a), n),
             Instruction::Powi(a, n) => self.compose(Curve::Power(f64::from(n)), of(a)),
             Instruction::Unary(f, a) => self.compose(Curve::Function(f), of(a)),
@@ -228,9 +232,19 @@ impl Plan {
         self.finish(Step::Mul { a, b, is_centred, terms: terms.into() }, cost)
     }
 
-    fn divide(&mut self, a: Model, b: Model) -> Model {
-        let reciprocal = self.compose(Curve::Power(-1.0), b);
-        self.multiply(a, reciprocal, false)
+    /// The logistic function `1 / (1 + exp u)` is modelled as `(1 - tanh(u / 2)) / 2`, which
+    /// converges over far wider boxes than its two parts do.
+    fn reciprocal(&mut self, tape: &Tape, slot: Slot) -> Model {
+        if let Instruction::Sum(Interval::ONE, ref summands) = tape.code[slot]
+            && let [Summand { slot, coefficient: Interval::ONE }] = summands[..]
+            && let Instruction::Unary(Function::Exp, exponent) = tape.code[slot]
+        {
+            let half = Interval::point(0.5);
+            let argument = self.sum(Interval::ZERO, vec![(self.model_of[exponent], half)]);
+            let tanh = self.compose(Curve::Function(Function::Tanh), argument);
+            return self.sum(half, vec![(tanh, -half)]);
+        }
+        self.compose(Curve::Power(-1.0), self.model_of[slot])
     }
 
     fn power(&mut self, base: Model, n: i32) -> Model {
@@ -258,7 +272,8 @@ impl Plan {
             let targets = self.lay_out_union([y, x].into_iter());
             self.finish(Step::Rotate { y, x, is_across, targets }, 10)
         });
-        let tangent = self.divide(across, along);
+        let reciprocal = self.compose(Curve::Power(-1.0), along);
+        let tangent = self.multiply(across, reciprocal, false);
         let turn = self.compose(Curve::Function(Function::Atan), tangent);
         self.lay_out(self.monomials_of(turn).to_vec());
         self.finish(Step::Angle { y, x, along, turn }, 400)

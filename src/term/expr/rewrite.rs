@@ -22,8 +22,12 @@ impl FromIterator<(Var, Expr)> for Substitution {
 }
 
 impl Substitution {
+    /// Replaces one subexpression, in which some variable occurs.
+    pub fn of_expression(old: Expr, new: Expr) -> Self {
+        Self { replacements: FxHashMap::default(), images: [(old, new)].into_iter().collect() }
+    }
     pub fn is_empty(&self) -> bool {
-        self.replacements.is_empty()
+        self.replacements.is_empty() && self.images.is_empty()
     }
 
     pub fn apply(&mut self, exprs: &mut Exprs, root: Expr) -> Expr {
