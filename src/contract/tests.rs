@@ -71,6 +71,7 @@ fn relaxation_keeps_every_solution() {
             Arc::new(plan),
             Strength { combine_by_lp: true, combine_equations: true },
             0.0,
+            vec![1.0; system.tape.dimension()],
         ))
     };
     prunes(relaxation, holds_point);

@@ -91,6 +91,9 @@ impl Scale {
     }
 
     fn below_both(self, a: Monomial, b: Monomial) -> Monomial {
+        if a.coefficient.is_infinite() || b.coefficient.is_infinite() {
+            return if a.coefficient < b.coefficient { a } else { b };
+        }
         let order = match (a.coefficient < 0.0, b.coefficient < 0.0) {
             (true, true) => a.order.max(b.order),
             (true, false) => a.order,
@@ -116,7 +119,16 @@ impl Scale {
 
     pub fn multiply(self, a: Growth, b: Growth) -> Growth {
         let corners = [(a.lo, b.lo), (a.lo, b.hi), (a.hi, b.lo), (a.hi, b.hi)];
-        let [first, rest @ ..] = corners.map(|(a, b)| Growth::new(a.range() * b.range(), a.order + b.order));
+        let [first, rest @ ..] = corners.map(|(a, b)| match a.coefficient * b.coefficient {
+            // An infinite bound is never attained, so it bounds the product on its own side alone.
+            coefficient
+                if coefficient.is_infinite()
+                    && (a.coefficient.is_infinite() || b.coefficient.is_infinite()) =>
+            {
+                Growth::new(Interval::point(coefficient), 0.0)
+            }
+            _ => Growth::new(a.range() * b.range(), a.order + b.order),
+        });
         rest.into_iter().fold(first, |hull, corner| self.hull(hull, corner))
     }
 

@@ -10,9 +10,13 @@ impl Descent {
     /// A `lenient` search lets every weak row give way, to get within δ where none gets to zero.
     pub(super) fn solve_linear(&mut self, task: &Task, point: &mut [f64], by_distance: bool, lenient: bool) {
         self.evaluate(task, point);
+        // The largest margin of a cone lies at infinity, so it is sought in a window.
+        let largest = task.free.iter().map(|&slot| point[slot].abs()).fold(10.0, f64::max);
+        let radius = 100_f64.powf((largest.log10() / 2.0 - 1e-9).ceil());
+        let window = if by_distance { Interval::new(-radius, radius) } else { Interval::ENTIRE };
         // The columns are steps from the point, in units of each range.
-        let size = |slot: usize| task.region[slot].width().min(10.0 * (1.0 + point[slot].abs()));
-        let units: Vec<f64> = task.free.iter().map(|&slot| size(slot)).collect();
+        let units: Vec<f64> =
+            task.free.iter().map(|&slot| task.region[slot].width().min(radius / 4.0)).collect();
         let reach = task.each_row().map(|row| self.values[row.slot].abs()).fold(1.0, f64::max);
         let least_t = if task.system.has_goal() {
             -1e3 * reach
@@ -22,7 +26,7 @@ impl Descent {
             0.0
         };
         let columns = task.free.iter().zip(&units).map(|(&slot, unit)| {
-            let range = task.region[slot];
+            let range = task.region[slot].intersect(window).hull(Interval::point(point[slot]));
             (Interval::new((range.lo - point[slot]) / unit, (range.hi - point[slot]) / unit), 0.0)
         });
         self.lp.reset(columns, least_t);

@@ -3,8 +3,10 @@
 //! The demand is a goal, so a local search goes as far past it as it can, and few rounds are needed.
 //! The outer search keeps its boxes throughout, which makes this branch-and-bound.
 
+use super::Reason;
 use super::context::Context;
 use super::exchange::{Ending, Exchange, Witness};
+use super::portfolio::Portfolio;
 use crate::interval::Interval;
 use crate::normal::{Formula, Relation, Role};
 use crate::term::expr::{Expr, Value};
@@ -36,7 +38,7 @@ pub fn minimise(
                 bounds.iter_mut().zip(&values).for_each(|(bounds, value)| bounds.hi = value.enclosure().hi);
                 if !values[index].enclosure().is_bounded() || bounds[index].hi < -1e100 {
                     cx.monitor.publish_bounds(&bounds);
-                    return Ending::Unknown(super::Reason::Unbounded);
+                    return Ending::Unknown(Reason::Unbounded);
                 }
                 let limit = upper(&values[index]) - rational::from_f64(STEP * delta);
                 let cut = at_most(cx, objective, &limit, Role::Goal);
@@ -44,6 +46,7 @@ pub fn minimise(
                 outer.ground.seed(&witness.point);
                 target = Some(limit);
             }
+            bounds[index].lo = proved(cx, outer, objective, target.as_ref(), 20_000).max(bounds[index].lo);
             cx.monitor.publish_bounds(&bounds);
             let progress =
                 target.iter().map(|target| (objective, target + rational::from_f64(0.9 * STEP * delta)));
@@ -57,9 +60,8 @@ pub fn minimise(
                 Ending::Witness(witness) => best = Some(witness),
                 Ending::Unsat => break,
                 Ending::Unknown(reason) => {
-                    let lowest = outer.ground.lower_bound(&mut cx.formulas, objective);
                     bounds[index].lo =
-                        lowest.min(target.as_ref().map_or(lowest, |target| rational::enclose(target).lo));
+                        proved(cx, outer, objective, target.as_ref(), 20_000_000).max(bounds[index].lo);
                     cx.monitor.publish_bounds(&bounds);
                     return Ending::Unknown(reason);
                 }
@@ -78,6 +80,18 @@ pub fn minimise(
     }
     cx.monitor.publish_bounds(&bounds);
     best.map_or(Ending::Unsat, Ending::Witness)
+}
+
+/// A lower bound on the objective: all that was discarded is infeasible, or above the target.
+fn proved(
+    cx: &mut Context,
+    outer: &mut Portfolio,
+    objective: Expr,
+    target: Option<&Rational>,
+    budget: u64,
+) -> f64 {
+    let lowest = outer.ground.lower_bound(&mut cx.formulas, objective, budget);
+    target.map_or(lowest, |target| lowest.min(rational::enclose(target).lo))
 }
 
 /// The value, or a number just above it.

@@ -70,6 +70,12 @@ fn formulas_without_bounds_are_refuted() {
         "(and (> (abs (- x y)) 3) (< (max (abs (- x z)) (abs (- y z))) 1))",
         "(forall ((w Real)) (=> (> w x) (> w (+ x y 1) (- x y))))",
         "(forall ((w Real)) (< w (+ x y)))",
+        "(< (+ (^ x 4) (^ y 4) (* -3 x y) x) -3)",
+        "(and (> x 0) (< (exp x) (* x x)))",
+        "(> (log x) x)",
+        "(> (/ x (+ 1 (* x x))) 0.6)",
+        "(and (<= -5 x 5) (> (/ (sin x) x) 1.01))",
+        "(and (<= 0 x 1) (< (* x (log x)) -0.4))",
     ];
     for formula in formulas {
         let script = format!(
@@ -77,6 +83,40 @@ fn formulas_without_bounds_are_refuted() {
         );
         assert!(matches!(solve(Options::default(), &script, 50), Answer::Unsat), "{formula}");
     }
+}
+
+#[test]
+fn integer_equations_without_bounds_are_decided() {
+    let declarations = "(declare-const a Int) (declare-const b Int) (declare-const c Int)";
+    for (formula, has_solution) in [
+        ("(and (= (* 2 a) (* 3 c)) (= (* 3 c) (+ (* 2 b) 1)))", false),
+        ("(and (= (mod a 4) 1) (= (mod a 6) 2))", false),
+        ("(and (= (mod a 4) 1) (= (mod a 6) 3) (< a -1000))", true),
+        ("(= (+ (* 1234567 a) (* 7654321 b)) 1)", true),
+    ] {
+        let answer = solve(Options::default(), &format!("{declarations} (assert {formula})"), 20);
+        assert!(
+            if has_solution { answer.witness().is_some() } else { matches!(answer, Answer::Unsat) },
+            "{formula}"
+        );
+    }
+}
+
+#[test]
+fn a_convex_minimum_is_proved_in_twenty_dimensions() {
+    let unknowns = each(20, |i| format!("(declare-const x{i} Real [-5, 5])"));
+    let cost = each(20, |i| format!("(exp (- x{i} x{})) (^ (- x{i} {}) 2)", (i + 1) % 20, i % 3));
+    assert!(solve(Options::default(), &format!("{unknowns} (minimize (+ {cost}))"), 200).witness().is_some());
+}
+
+#[test]
+fn a_template_without_bounds_stays_of_modest_size() {
+    let script = "(declare-const a Real) (declare-const b Real) (declare-const c Real)
+        (assert (forall ((x Real) (y Real)) (let ((r (+ (* x x) (* y y)))) (and
+          (>= (+ (* a x x) (* b x y) (* c y y)) r)
+          (<= (- (* (+ (* 2 a x) (* b y)) y) (* (+ (* b x) (* 2 c y)) (+ x y))) (- r))))))";
+    let answer = solve(Options::default(), script, 50);
+    assert!(answer.witness().unwrap().iter().all(|(_, value)| value.to_f64().abs() <= 100.0));
 }
 
 #[test]

@@ -36,11 +36,13 @@ pub struct Relaxation {
     multipliers: multipliers::Multipliers,
     scores: Vec<f64>,
     slack: f64,
+    /// For each variable, the width that it began with.
+    widths: Vec<f64>,
     work: u64,
 }
 
 impl Relaxation {
-    pub fn new(plan: Arc<Plan>, strength: Strength, slack: f64) -> Self {
+    pub fn new(plan: Arc<Plan>, strength: Strength, slack: f64, widths: Vec<f64>) -> Self {
         let (models, polynomial, multipliers) = Default::default();
         Self {
             plan,
@@ -51,6 +53,7 @@ impl Relaxation {
             multipliers,
             scores: Vec::new(),
             slack,
+            widths,
             work: 0,
         }
     }
@@ -137,15 +140,24 @@ impl Relaxation {
                 (models.at_centre(plan, row.slot, lane), models.error(plan, row.slot, lane));
             let total = terms().map(|(monomial, c)| c.abs() * weight(monomial)).sum::<f64>() + error;
             self.work += 20 + 8 * terms().len() as u64;
-            if !total.is_finite() {
-                cell.influence[dimension] += 1.0;
+            // A row whose variables are all narrow has little say, or it could starve the others.
+            let left = |&slot: &usize| (cell.region[slot].width() / self.widths[slot]).min(1.0);
+            let say = system
+                .support(row)
+                .iter()
+                .filter(|&&slot| !cell.region[slot].is_point())
+                .map(left)
+                .fold(0.0, f64::max);
+            let say = if system.tape.is_linear(row.slot) { 0.25 * say } else { say };
+            if !(total.is_finite() && total > 0.0) {
+                cell.influence[dimension] += say;
                 continue;
             }
             let miss = if row.relation == Relation::Eq || centre > 0.0 { centre / total } else { 1e-3 };
-            cell.influence[dimension] += error / total;
+            cell.influence[dimension] += say * error / total;
             for (monomial, coefficient) in terms() {
                 let factors = plan.monomials.factors(monomial);
-                let each = coefficient.abs() / total * weight(monomial) / factors.len() as f64;
+                let each = say * coefficient.abs() / total * weight(monomial) / factors.len() as f64;
                 factors.iter().for_each(|&i| cell.influence[i as usize] += each);
                 if let [i] = *factors {
                     cell.lean[i as usize] -= miss * coefficient / total;

@@ -17,7 +17,7 @@ use self::theory::{Arithmetic, Brake};
 use super::context::Context;
 use super::ground::{Brief, Candidate, Ground, Presolved, Step};
 use super::{Reason, Technique};
-use crate::normal::{Connective, Formula, Logic};
+use crate::normal::{Atom, Connective, Formula, Logic, Relation};
 use crate::term::{Assignment, Var, post_order};
 
 /// The work that a case gets before it is first put off.
@@ -94,28 +94,28 @@ impl Boolean {
         cx.spend(self.theory.work() - before);
     }
 
-    /// Gives `formula` a literal that implies it. A false literal says nothing, as there is no negation.
+    /// Gives `formula` a literal that implies it. A false literal mostly says nothing.
     fn encode(&mut self, cx: &mut Context, formula: Formula) {
         if self.literal_of.contains_key(&formula) {
             return;
         }
         let formulas = &mut cx.formulas;
-        let mut literal = Lit::new(self.sat.new_var(lbool::UNDEF, true), true);
+        let literal = Lit::new(self.sat.new_var(lbool::UNDEF, true), true);
         match formulas.logic(formula).clone() {
             Logic::Atom(atom) => {
                 let complement = formulas.complement(atom);
                 let complement = formulas.atom(complement);
-                match self.literal_of.get(&complement) {
-                    Some(&other) if formulas.as_literal(atom).is_some() => literal = !other,
-                    Some(&other) => _ = self.sat.add_clause_reuse(&mut vec![!literal, !other]),
-                    None => {}
+                // A bound always has a value, so where it is false its complement holds.
+                let is_bound = atom.relation != Relation::Eq && formulas.as_bound(atom).is_some();
+                match (self.literal_of.get(&complement), formulas.as_atom(complement)) {
+                    (Some(&other), _) => _ = self.sat.add_clause_reuse(&mut vec![!literal, !other]),
+                    (None, Some(opposite)) if is_bound => {
+                        self.give_meaning(cx, !literal, opposite);
+                        self.literal_of.insert(complement, !literal);
+                    }
+                    (None, _) => {}
                 }
-                let uses_simplex = cx.settings.uses(Technique::ExactLinear);
-                let restriction =
-                    uses_simplex.then(|| self.theory.linear.translate(formulas, atom)).flatten();
-                self.is_linear &= linear::is_piecewise_linear(&formulas.exprs, atom.expr);
-                let constraint = self.theory.intervals.register(&formulas.exprs, atom);
-                self.theory.meanings.insert(literal, (restriction, constraint));
+                self.give_meaning(cx, literal, atom);
             }
             Logic::Join(Connective::And, parts) => {
                 parts.iter().for_each(|part| {
@@ -130,6 +130,15 @@ impl Boolean {
             Logic::Forall(..) => unreachable!("a ground formula has no quantifier"),
         }
         self.literal_of.insert(formula, literal);
+    }
+
+    fn give_meaning(&mut self, cx: &mut Context, literal: Lit, atom: Atom) {
+        let uses_simplex = cx.settings.uses(Technique::ExactLinear);
+        let restriction =
+            uses_simplex.then(|| self.theory.linear.translate(&mut cx.formulas, atom)).flatten();
+        let constraint = self.theory.intervals.register(&cx.formulas.exprs, atom);
+        self.theory.meanings.insert(literal, (restriction, constraint));
+        self.is_linear &= linear::is_piecewise_linear(&cx.formulas.exprs, atom.expr);
     }
 
     /// As [`Ground::run`]. Without a disjunction the one case is the caller's own, and is left to it.

@@ -244,8 +244,8 @@ impl Ground {
         assignment
     }
 
-    /// A lower bound on `expr` over all solutions, from the boxes that are left.
-    pub fn lower_bound(&mut self, formulas: &mut Formulas, expr: Expr) -> f64 {
+    /// A lower bound on `expr` over all solutions, from the boxes that are left if `budget` covers them.
+    pub fn lower_bound(&mut self, formulas: &mut Formulas, expr: Expr, budget: u64) -> f64 {
         let expr = self.presolved.substitution.apply(&mut formulas.exprs, expr);
         let mut tape = Tape::new(&formulas.exprs, self.presolved.variables.clone());
         let slot = tape.add(&formulas.exprs, expr);
@@ -255,7 +255,7 @@ impl Ground {
             enclosures[slot].lo
         };
         let whole: Vec<Interval> = self.presolved.ranges.iter().map(|range| range.outer).collect();
-        let is_affordable = self.tree.frontier().regions().count() as u64 * tape.cost() < 20_000_000;
+        let is_affordable = self.tree.frontier().regions().nth((budget / tape.cost()) as usize).is_none();
         if self.tree.gave_up.is_some() || !is_affordable {
             return least(&whole);
         }

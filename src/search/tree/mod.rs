@@ -107,6 +107,7 @@ impl Tree {
         slots.iter().for_each(|&slot| self.root[slot] = self.root[slot].intersect(bounds));
         if self.root != before {
             self.restart(&self.root.clone());
+            self.divers.clear();
         }
     }
 
@@ -186,7 +187,9 @@ impl Tree {
             let combine_by_lp = settings.uses(Technique::LinearRelaxation);
             let strength =
                 Strength { combine_by_lp, combine_equations: settings.uses(Technique::IntervalNewton) };
-            pruner.push(Relaxation::new(plan.clone(), strength, slack), 0.6);
+            let widths =
+                self.root.iter().map(|&range| if is_vast(range) { 10.0 } else { range.width() }).collect();
+            pruner.push(Relaxation::new(plan.clone(), strength, slack, widths), 0.6);
         }
         pruner.push(Propagation::default(), if self.plan.is_some() { 0.06 } else { f64::MAX });
         if settings.uses(Technique::Asymptotics) && system.tape.has_singularity() {
