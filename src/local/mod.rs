@@ -118,13 +118,14 @@ impl Descent {
     fn improve_nonlinear(&mut self, task: &Task, best: &mut Best, tactics: &Tactics) {
         let (is_dense, has_goal) = (task.free.len() <= MAX_DENSE, task.system.has_goal());
         let has_equation = task.each_row().any(|row| row.relation == Relation::Eq);
-        if has_equation || !is_dense {
+        let projects_first = has_equation || task.free.len() > MAX_DENSE / 3;
+        if projects_first {
             self.attempt(task, best, |descent, trial| descent.project(task, trial, 0.0));
             if best.score > tactics.slack && tactics.is_thorough {
                 self.attempt(task, best, |descent, trial| descent.project(task, trial, 0.9 * tactics.slack));
             }
         }
-        if !is_dense || (has_equation && !has_goal && best.score <= 0.0) {
+        if !is_dense || (projects_first && !has_goal && best.score <= 0.0) {
             return;
         }
         self.attempt(task, best, |descent, trial| descent.minimise(task, trial, tactics, false));

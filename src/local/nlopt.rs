@@ -179,7 +179,7 @@ impl Scaled<'_> {
             self.best.1.copy_from_slice(&self.point);
         }
         let (width, t) = (steps.len(), if self.objective.is_none() { steps[steps.len() - 1] } else { 0.0 });
-        descent.work += (300 + width * width * (width + 2 * task.rows.len())) as u64;
+        descent.work += (400 + width * width * (width + 2 * task.rows.len()) / 3) as u64;
         let mut objective = t;
         if let Some(gradient) = &mut gradient {
             gradient.fill(0.0);

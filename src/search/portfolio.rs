@@ -109,6 +109,11 @@ impl Portfolio {
     /// The member that is furthest behind its share of the work.
     fn whose_turn(&self, cx: &Context) -> Option<Member> {
         let Ground { system, presolved, .. } = &self.ground;
+        let tape = &system.tape;
+        let is_nonlinear_discrete = || {
+            (0..tape.dimension()).all(|slot| tape.is_integer(slot))
+                && system.rows.iter().any(|row| !tape.is_linear(row.slot))
+        };
         let share = |member: Member| match (member, system.choices()) {
             (Member::Direct, _) => 1.0,
             (Member::Learning, _) if !cx.settings.uses(Technique::ClauseLearning) => 0.0,
@@ -116,7 +121,9 @@ impl Portfolio {
             (Member::Learning, 0) if presolved.ranges.iter().any(|range| is_vast(range.outer)) => 0.5,
             (Member::Learning, 0) => 0.03,
             (Member::Learning, 1..=3) => 0.5,
-            (Member::Learning, _) => 4.0,
+            // The simplex sees nothing of products, and over integers propagation is strong.
+            (Member::Learning, _) if is_nonlinear_discrete() => 0.25,
+            (Member::Learning, _) => 3.0,
             (Member::Loose, _) if self.exhausted.is_some() && self.work[member as usize] > 100 * TURN => 0.0,
             (Member::Loose, _)
                 if self.brief.is_closed && self.brief.slack > 0.0 && presolved.has_definitions() =>

@@ -148,7 +148,7 @@ impl Relaxation {
                 .filter(|&&slot| !cell.region[slot].is_point())
                 .map(left)
                 .fold(0.0, f64::max);
-            let say = if system.tape.is_linear(row.slot) { 0.25 * say } else { say };
+            let say = if system.tape.is_linear(row.slot) { 0.1 * say } else { say };
             if !(total.is_finite() && total > 0.0) {
                 cell.influence[dimension] += say;
                 continue;

@@ -139,10 +139,20 @@ impl Simplex {
             let (target, reason) =
                 self.variables[column].limits[usize::from(is_upper)].clone().expect("it is violated");
             let movable = self.rows[row].1.iter().filter(|entry| blocker(entry).is_none());
-            let bounds = |column: Column| self.variables[column].limits.iter().flatten().count();
-            let Some(&(entering, _)) =
-                movable.min_by_key(|&&(other, _)| (if is_bland { 0 } else { bounds(other) }, other))
-            else {
+            let mut choices: Vec<Column> = movable.map(|&(other, _)| other).collect();
+            if !is_bland {
+                // One with no bounds stays basic for good, and one in few rows causes little fill.
+                choices.sort_by_key(|&other| (self.variables[other].limits.iter().flatten().count(), other));
+                choices.truncate(4);
+                let has = |form: &Form, other| form.binary_search_by_key(&other, |entry| entry.0).is_ok();
+                choices.sort_by_cached_key(|&other| {
+                    (
+                        self.variables[other].limits.iter().flatten().count(),
+                        self.rows.iter().filter(|(_, form)| has(form, other)).count(),
+                    )
+                });
+            }
+            let Some(&entering) = choices.first() else {
                 return Err(self.rows[row]
                     .1
                     .iter()

@@ -202,10 +202,14 @@ impl Ground {
         self.tree.gave_up.is_none()
     }
 
-    /// Local search gets a share of the work, which falls as it keeps failing.
+    /// Local search gets a share of the work. That falls as it keeps failing, and rises with the
+    /// number of real variables, in which branching is exponential.
     fn is_scouting_due(&self) -> bool {
+        let tape = &self.system.tape;
+        let reals = (0..tape.dimension()).filter(|&slot| !tape.is_integer(slot)).count() as f64;
+        let bias = if reals == 0.0 { 0.1 } else { (reals / 12.0).powi(2).clamp(1.0, 25.0) };
         let share = (0.3 / (1.0 + self.tree.work as f64 / 2e7).sqrt()).max(0.04);
-        (self.scout.work as f64) < share * self.tree.work as f64
+        (self.scout.work as f64) < bias * share * self.tree.work as f64
     }
 
     fn explore(&mut self, cx: &mut Context) -> Option<Probe> {
