@@ -48,7 +48,7 @@ counters! {
     descents,
     /// Boolean assignments that arithmetic ruled out.
     conflicts,
-    /// Effort, in units of roughly a nanosecond. Every budget counts this, and never time.
+    /// Effort, in units of roughly a nanosecond. Threads that run side by side count as one.
     work,
 }
 

@@ -134,8 +134,9 @@ impl Tree {
             Some(pool) => pool.install(|| self.divers.par_iter_mut().for_each(|diver| diver.dive(&round))),
             None => self.divers[0].dive(&round),
         }
-        for diver in &mut self.divers {
-            work += std::mem::take(&mut diver.work) + std::mem::take(&mut diver.descent.work);
+        // Work done side by side counts once, so that what runs on one thread keeps its share of the time.
+        work += self.divers.iter().map(|diver| diver.work + diver.descent.work).max().unwrap_or(0);
+        for diver in &mut self.divers { (diver.work, diver.descent.work) = (0, 0);
             cx.monitor.counters.boxes.add(std::mem::take(&mut diver.boxes));
             self.gave_up = self.gave_up.or(diver.gave_up.take());
         }
