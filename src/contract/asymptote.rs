@@ -92,7 +92,7 @@ impl Asymptote {
             };
             self.refutes(
                 system,
-                (Interval::ONE / Interval::point(end.abs())).lo,
+                (Interval::ONE / Interval::point(end.abs())).lo.min(1e20),
                 region.iter().enumerate().map(growth),
             )
         }) && {
@@ -111,7 +111,9 @@ impl Contractor for Asymptote {
     fn contract(&mut self, system: &System, cells: &mut [Cell]) -> u64 {
         for cell in cells.iter_mut().filter(|cell| cell.is_open()) {
             let is_near_zero = |&slot: &Slot| {
-                cell.region[slot].contains(0.0) && (1e-300..0.25).contains(&cell.region[slot].magnitude())
+                cell.region[slot].contains(0.0)
+                    && !cell.region[slot].is_point()
+                    && cell.region[slot].magnitude() < 0.25
             };
             if (0..cell.region.len())
                 .filter(is_near_zero)

@@ -37,7 +37,9 @@ fn no_contractor_loses_a_planted_solution() {
         };
         let strength = Strength { combine_by_lp: true, combine_equations: true };
         let plans = (1..=4).filter_map(|degree| Plan::new(&system.tape, degree, 1_000_000));
-        let relaxations = plans.map(|plan| Box::new(Relaxation::new(Arc::new(plan), strength, 0.0)) as _);
+        let relaxations = plans.map(|plan| {
+            Box::new(Relaxation::new(Arc::new(plan), strength, 0.0, vec![1.0; system.tape.dimension()])) as _
+        });
         let propagation: Box<dyn Contractor> = Box::new(Propagation::default());
         let mut label = "left as it was";
         for mut contractor in relaxations.chain([propagation]) {

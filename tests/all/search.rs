@@ -120,6 +120,12 @@ fn a_template_without_bounds_stays_of_modest_size() {
 }
 
 #[test]
+fn integer_candidates_that_a_forall_refutes_one_by_one_are_all_refuted() {
+    let script = "(declare-const n Int [0, 40]) (assert (forall ((y Real [0, 41])) (> (^ (- y n) 2) 0.1)))";
+    assert!(matches!(solve(Options::default(), script, 200), Answer::Unsat));
+}
+
+#[test]
 fn a_period_is_kept_whole() {
     // The only solutions lie in the last of six turns.
     let script = "(declare-const x Real) (assert (and (> x 0) (< (sin (/ x 6)) -0.4) (> (cos (/ x 6)) 0.8)))";

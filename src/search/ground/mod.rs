@@ -118,6 +118,7 @@ impl Ground {
         self.system.add(&cx.formulas, formula);
         self.unfactored.push(formula);
         cx.spend(1_000 + 200 * (self.system.tape.size() - size) as u64);
+        self.tree.reconsider();
         (self.is_fresh, self.hint) = (true, None);
         self.next_lemmas = self.next_lemmas.min(self.tree.work + FIRST_LEMMAS.max(self.tree.work / 2));
         formula

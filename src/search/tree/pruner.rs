@@ -20,13 +20,23 @@ pub struct Pruner {
     accounts: Vec<Account>,
     /// A running mean of the work that one box takes.
     cost_of_box: f64,
-    before: Vec<(usize, Vec<Interval>)>,
+    /// Each cell before a contractor ran: whether it was open, and its box.
+    before: Vec<(bool, Vec<Interval>)>,
 }
 
 impl Pruner {
     /// Adds a contractor, which may always spend `allowance` times what the others do.
     pub fn push(&mut self, contractor: impl Contractor + 'static, allowance: f64) {
         self.accounts.push(Account { contractor: Box::new(contractor), balance: 0.0, allowance });
+    }
+
+    /// Gives every contractor a look at a box that cannot be split, whatever its account. The last
+    /// of them may have made a point of it, which the others have not seen.
+    pub fn refutes_at_last(&mut self, system: &System, cell: &mut Cell) -> bool {
+        for account in &mut self.accounts {
+            account.contractor.contract(system, std::slice::from_mut(cell));
+        }
+        cell.truth == Some(false)
     }
 
     /// Prunes `cells`, and returns the work that took. A debug build checks that `watched` stays.
@@ -40,12 +50,12 @@ impl Pruner {
                 continue;
             }
             for (cell, (open, region)) in cells.iter().zip(&mut self.before) {
-                *open = if cell.is_open() { cell.agenda.open.len() } else { 0 };
+                *open = cell.is_open();
                 region.clone_from(&cell.region);
             }
             let spent = account.contractor.contract(system, cells);
             let mut removed = 0.0;
-            for (cell, (_, region)) in cells.iter().zip(&self.before).filter(|(_, (open, _))| *open > 0) {
+            for (cell, (_, region)) in cells.iter().zip(&self.before).filter(|(_, (open, _))| *open) {
                 let is_gone = cell.truth == Some(false);
                 removed += if is_gone { 1.0 } else { shrinkage(region, &cell.region).powi(2) };
                 let holds = |region: &[Interval], point: &[Interval]| {
