@@ -10,7 +10,7 @@ mod tests;
 pub use asymptote::Asymptote;
 pub use monotonicity::Monotonicity;
 pub use propagation::Propagation;
-pub use relaxation::{LANES, Relaxation, Strength};
+pub use relaxation::{LANES, Relaxation};
 
 use crate::interval::Interval;
 use crate::tape::{Agenda, System};

@@ -67,12 +67,7 @@ fn propagation_keeps_every_solution() {
 fn relaxation_keeps_every_solution() {
     let relaxation = |system: &System, seed: u64| -> Box<dyn Contractor> {
         let plan = Plan::new(&system.tape, 1 + seed as usize % 4, u64::MAX).unwrap();
-        Box::new(Relaxation::new(
-            Arc::new(plan),
-            Strength { combine_by_lp: true, combine_equations: true },
-            0.0,
-            vec![1.0; system.tape.dimension()],
-        ))
+        Box::new(Relaxation::new(Arc::new(plan), true, 0.0, vec![1.0; system.tape.dimension()]))
     };
     prunes(relaxation, holds_point);
 }

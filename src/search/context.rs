@@ -6,11 +6,13 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Monitor, Reason, Settings};
 use crate::normal::Formulas;
+use crate::term::{Assignment, Grade};
 
 pub struct Context<'a> {
     pub formulas: Formulas,
     pub settings: &'a Settings,
     pub monitor: &'a Monitor,
+    pub referee: &'a dyn Fn(&Assignment) -> Grade,
     pub rng: fastrand::Rng,
     /// Threads start only once a search has run long enough to repay them.
     pool: OnceCell<Option<ThreadPool>>,
@@ -20,10 +22,15 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(formulas: Formulas, settings: &'a Settings, monitor: &'a Monitor) -> Self {
+    pub fn new(
+        formulas: Formulas,
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+        referee: &'a dyn Fn(&Assignment) -> Grade,
+    ) -> Self {
         let (rng, work_at_start) = (fastrand::Rng::with_seed(settings.seed), monitor.counters.work.get());
         let expressions = formulas.exprs.size();
-        Self { formulas, settings, monitor, rng, pool: OnceCell::new(), work_at_start, expressions }
+        Self { formulas, settings, monitor, referee, rng, pool: OnceCell::new(), work_at_start, expressions }
     }
 
     /// The clock that budgets run on.

@@ -5,11 +5,12 @@
 
 use super::Reason;
 use super::context::Context;
-use super::forall::{self, Counterexample, Demand, Finding, Universal};
-use super::ground::{Brief, Candidate, Ground, Step};
+use super::forall::{self, Counterexample, Universal};
+use super::ground::{Brief, Step};
 use super::portfolio::Portfolio;
-use crate::normal::Formula;
-use crate::term::{Assignment, Grade, Rational, Var, rational};
+use super::trial::{self, Judgement, Witness};
+use crate::normal::{Formula, Normal};
+use crate::term::{Assignment, Var, rational};
 
 /// After this many candidates in a row that are neither proved nor cut off, the search ends.
 const MAX_REJECTIONS: usize = 500;
@@ -18,12 +19,6 @@ const MAX_SHALLOW: usize = 12;
 /// The least work that goes into bettering a witness which leans on δ.
 const PATIENCE: u64 = 1_000_000;
 
-#[derive(Clone, Debug)]
-pub struct Witness {
-    pub point: Assignment,
-    pub exact: bool,
-}
-
 pub enum Ending {
     Witness(Witness),
     Unsat,
@@ -31,39 +26,44 @@ pub enum Ending {
 }
 
 /// What stays the same from one outer search to the next.
-pub struct Exchange<'a> {
+pub struct Exchange {
     pub universals: Vec<Universal>,
-    pub referee: &'a dyn Fn(&Assignment) -> Grade,
     /// All the unknowns, in order.
     pub variables: Vec<Var>,
-    /// Each instance so far, and each refuted candidate with the clause and counterexample.
     pub instances: Vec<Formula>,
+    /// If a picture is wanted, each refuted candidate with its clause and counterexample.
     pub history: Vec<(Assignment, usize, Assignment)>,
-    pub shallow: usize,
+    shallow: usize,
 }
 
-#[derive(Debug)]
-enum Trial {
-    Passed(Witness),
-    CutOff,
-    Rejected(Reason),
-}
+impl Exchange {
+    pub fn new(cx: &mut Context, normal: &Normal) -> Self {
+        let universals: Vec<_> =
+            normal.clauses.iter().map(|clause| Universal::new(cx, clause.clone())).collect();
+        let mut variables = cx.formulas.variables([normal.ground]);
+        variables.extend(cx.formulas.exprs.variables(normal.objectives.iter().copied()));
+        variables.extend(universals.iter().flat_map(|universal| &universal.unknowns));
+        variables.sort_unstable();
+        variables.dedup();
+        Self { universals, variables, instances: Vec::new(), history: Vec::new(), shallow: 0 }
+    }
 
-impl Exchange<'_> {
-    /// An outer solver for `formula` and the instances so far. None if they plainly have no solution.
-    pub fn outer(&self, cx: &mut Context, formula: Formula, is_optimising: bool) -> Option<Portfolio> {
-        let formula = cx.formulas.and(self.instances.iter().copied().chain([formula]));
-        let is_closed = !is_optimising && self.universals.is_empty();
-        let mut outer = Portfolio::new(
-            cx,
-            formula,
-            self.variables.clone(),
-            Brief { slack: forall::outer_slack(cx), is_closed, keeps_variables: false },
-        )?;
-        if let Some(solution) = cx.settings.watched.as_ref().filter(|_| !is_optimising && !is_closed) {
+    /// Decides `formula` and the clauses.
+    pub fn decide(&mut self, cx: &mut Context, formula: Formula) -> Ending {
+        let is_closed = self.universals.is_empty();
+        let Some(mut outer) = self.outer(cx, formula, is_closed) else { return Ending::Unsat };
+        // A closed search may keep some solution in place of every one.
+        if let Some(solution) = cx.settings.watched.as_ref().filter(|_| !is_closed) {
             outer.ground.watch(solution);
         }
-        Some(outer)
+        self.next(cx, &mut outer, true, |_, _| true)
+    }
+
+    /// An outer solver for `formula` and the instances so far. None if they plainly have no solution.
+    pub fn outer(&self, cx: &mut Context, formula: Formula, is_closed: bool) -> Option<Portfolio> {
+        let formula = cx.formulas.and(self.instances.iter().copied().chain([formula]));
+        let brief = Brief { slack: forall::outer_slack(cx), is_closed, keeps_variables: false };
+        Portfolio::new(cx, formula, self.variables.clone(), brief)
     }
 
     /// The next witness that `is_wanted` takes. With `is_fussy`, one that leans on δ is kept in
@@ -76,7 +76,6 @@ impl Exchange<'_> {
         is_wanted: impl Fn(&Context, &Assignment) -> bool,
     ) -> Ending {
         let (mut reserve, mut until, mut rejections) = (None, u64::MAX, 0);
-        let mut slack = forall::outer_slack(cx);
         let start = cx.work();
         let reason = loop {
             let candidate = match outer.run(cx, until) {
@@ -85,38 +84,38 @@ impl Exchange<'_> {
                 Step::Exhausted(reason) => break reason,
                 Step::Paused => break cx.stopped().unwrap_or(Reason::Timeout),
             };
-
-            let is_clean = candidate.is_clean;
-            let shown = log::log_enabled!(log::Level::Debug)
-                .then(|| {
-                    self.variables
-                        .iter()
-                        .map(|var| candidate.point.get(var).map_or(0.0, rational::to_f64))
-                        .collect::<Vec<f64>>()
-                })
-                .unwrap_or_default();
-            let trial = match reserve {
-                Some(_) if !is_clean => Trial::Rejected(Reason::Precision),
-                _ if !is_wanted(cx, &candidate.point) => Trial::Rejected(Reason::Precision),
-                _ => self.try_candidate(cx, outer, candidate, is_fussy),
-            };
-            log::debug!("candidate {:?}: {trial:?}", shown);
-            match trial {
-                Trial::Passed(witness) if witness.exact || is_clean || !is_fussy => {
+            let value = |var| candidate.point.get(var).map_or(0.0, rational::to_f64);
+            log::debug!("candidate {:?}", self.variables.iter().map(value).collect::<Vec<_>>());
+            let wants_room = is_fussy
+                && self.shallow < MAX_SHALLOW * (1 + self.variables.len())
+                && candidate.room > 1e-3 * cx.settings.delta;
+            let judgement = (candidate.is_clean || reserve.is_none())
+                .then(|| trial::refereed(cx, &outer.ground, candidate.point.clone()))
+                .flatten()
+                .filter(|witness| is_wanted(cx, &witness.point))
+                .map(|witness| trial::judge(cx, &mut self.universals, witness, wants_room));
+            match judgement.unwrap_or(Judgement::Undecided(Reason::Precision)) {
+                Judgement::Passed(witness) if witness.exact || candidate.is_clean || !is_fussy => {
                     return Ending::Witness(witness);
                 }
-                Trial::Passed(witness) => {
+                Judgement::Passed(witness) => {
                     reserve = Some(witness);
                     until = cx.work() + PATIENCE.max((cx.work() - start) / 4);
                     outer.set_slack(0.0);
                 }
-                Trial::CutOff => rejections = 0,
-                Trial::Rejected(reason) if rejections >= MAX_REJECTIONS => break reason,
-                Trial::Rejected(_) => {
+                Judgement::CutOff(found) => {
+                    found
+                        .into_iter()
+                        .for_each(|(index, found)| self.learn(cx, outer, &candidate.point, index, found));
+                    outer.ground.seed(&candidate.point);
+                    rejections = 0;
+                }
+                Judgement::Undecided(reason) if rejections >= MAX_REJECTIONS => break reason,
+                Judgement::Undecided(_) => {
+                    // The next candidate should be one that needs less of δ.
                     rejections += 1;
-                    if reserve.is_none() && slack > 1e-3 * forall::outer_slack(cx) {
-                        slack /= 2.0;
-                        outer.set_slack(slack);
+                    if reserve.is_none() {
+                        outer.set_slack(forall::outer_slack(cx) / f64::from(1 << rejections.min(10)));
                     }
                 }
             }
@@ -127,107 +126,25 @@ impl Exchange<'_> {
         reserve.map_or(Ending::Unknown(reason), Ending::Witness)
     }
 
-    fn try_candidate(
-        &mut self,
-        cx: &mut Context,
-        outer: &mut Portfolio,
-        candidate: Candidate,
-        is_fussy: bool,
-    ) -> Trial {
-        let Some(mut witness) = self.refereed(cx, &outer.ground, candidate.point) else {
-            return Trial::Rejected(Reason::Precision);
-        };
-        let hopes_for_room = is_fussy
-            && self.shallow < MAX_SHALLOW * (1 + self.variables.len())
-            && candidate.room > 1e-3 * cx.settings.delta;
-        let demand = if hopes_for_room { Demand::Room } else { Demand::Decision };
-        // A cheap counterexample to any clause saves the proofs of all the others.
-        let passes = [Demand::Glance, demand];
-        let mut is_proved = vec![false; self.universals.len()];
-        for pass in passes.into_iter().skip(usize::from(self.universals.len() == 1)) {
-            let mut is_cut_off = false;
-            for (index, is_proved) in is_proved.iter_mut().enumerate().filter(|(_, is_proved)| !**is_proved) {
-                match self.universals[index].examine(cx, &witness.point, pass) {
-                    Finding::Holds { exact } => (*is_proved, witness.exact) = (true, witness.exact && exact),
-                    Finding::Shallow(_) if !hopes_for_room => {}
-                    Finding::Undecided(_) if pass == Demand::Glance => {}
-                    Finding::Undecided(reason) => return Trial::Rejected(reason),
-                    ref finding @ (Finding::Deep(ref counterexample)
-                    | Finding::Shallow(ref counterexample)) => {
-                        self.shallow += usize::from(matches!(finding, Finding::Shallow(_)));
-                        self.learn(cx, outer, &witness.point, index, counterexample);
-                        is_cut_off = true;
-                    }
-                }
-                if is_cut_off && pass != Demand::Glance {
-                    break;
-                }
-            }
-            if is_cut_off {
-                outer.ground.seed(&witness.point);
-                return Trial::CutOff;
-            }
-        }
-        Trial::Passed(witness)
-    }
-
     fn learn(
         &mut self,
         cx: &mut Context,
         outer: &mut Portfolio,
         candidate: &Assignment,
         index: usize,
-        counterexample: &Counterexample,
+        found: Counterexample,
     ) {
         cx.monitor.counters.counterexamples.add(1);
-        for &instance in &counterexample.instances {
-            outer.add(cx, instance);
-            self.instances.push(instance);
-        }
+        self.shallow += usize::from(!found.is_deep);
+        found.instances.iter().for_each(|&instance| outer.add(cx, instance));
+        self.instances.extend(found.instances);
         // In "no y beats x", a counterexample is itself the best candidate so far.
-        let universal = &self.universals[index];
-        if let Some(mirrored) =
-            universal.mirror(&counterexample.point, &universal.clause.variables, &universal.unknowns)
-        {
-            let mut start = candidate.clone();
-            start.extend(mirrored);
-            outer.ground.seed(&start);
+        let Universal { clause, unknowns, .. } = &self.universals[index];
+        if let Some(mirrored) = forall::mirror(&found.point, &clause.variables, unknowns) {
+            outer.ground.seed(&candidate.clone().into_iter().chain(mirrored).collect());
         }
         if !cx.settings.axes.is_empty() {
-            self.history.push((candidate.clone(), index, counterexample.point.clone()));
+            self.history.push((candidate.clone(), index, found.point));
         }
     }
-
-    /// The point, or simple fractions close to it if those are exact, once the referee has passed it.
-    pub fn refereed(&self, cx: &mut Context, ground: &Ground, point: Assignment) -> Option<Witness> {
-        let grade_of = |cx: &mut Context, point: &Assignment| {
-            cx.monitor.counters.candidates.add(1);
-            cx.spend(5_000 + 10 * ground.system.tape.cost());
-            (self.referee)(point)
-        };
-        let grade = grade_of(cx, &point);
-        if grade != Grade::Exact || cx.settings.exact {
-            let presolved = &ground.presolved;
-            let mut simple: Assignment = presolved
-                .variables
-                .iter()
-                .filter_map(|var| Some((*var, simplest_near(point.get(var)?))))
-                .collect();
-            presolved.complete(&cx.formulas, &mut simple);
-            if simple != point && grade_of(cx, &simple) == Grade::Exact {
-                return Some(Witness { point: simple, exact: true });
-            }
-        }
-        let least = if cx.settings.exact { Grade::Exact } else { Grade::WithinDelta };
-        (grade >= least).then_some(Witness { point, exact: grade == Grade::Exact })
-    }
-}
-
-/// The fraction with the least denominator that rounding could have turned into `value`.
-pub fn simplest_near(value: &Rational) -> Rational {
-    if value.is_int() {
-        return value.clone();
-    }
-    let reach = rational::from_f64(rational::to_f64(value).abs().min(1e9) * 1e-13);
-    Rational::simplest_in(value - &reach, value + &reach)
 }

@@ -5,8 +5,9 @@
 
 use super::Reason;
 use super::context::Context;
-use super::exchange::{Ending, Exchange, Witness};
+use super::exchange::{Ending, Exchange};
 use super::portfolio::Portfolio;
+use super::trial::Witness;
 use crate::interval::Interval;
 use crate::normal::{Formula, Relation, Role};
 use crate::term::expr::{Expr, Value};
@@ -30,7 +31,7 @@ pub fn minimise(
     // For each objective that is done, the value that no later witness may pass.
     let mut ceilings: Vec<(Expr, Rational)> = Vec::new();
     for (index, &objective) in objectives.iter().enumerate() {
-        let mut outer = exchange.outer(cx, formula, true);
+        let mut outer = exchange.outer(cx, formula, false);
         let mut target: Option<Rational> = None;
         while let Some(outer) = &mut outer {
             if let Some(witness) = &best {

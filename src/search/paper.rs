@@ -4,10 +4,11 @@
 //! a choice, the half whose centre does better on the latest instances is searched first.
 
 use super::context::Context;
-use super::exchange::{Ending, Exchange, Witness};
-use super::forall::{self, Demand, Finding, Universal};
+use super::exchange::{Ending, Exchange};
+use super::forall::{self, Universal};
 use super::ground::{Brief, Ground, Step};
 use super::tree::{self, Frontier, Node};
+use super::trial::{self, Judgement, Witness};
 use crate::contract::{Cell, Propagation, shrinkage};
 use crate::interval::Interval;
 use crate::local::Descent;
@@ -165,16 +166,13 @@ fn prove_centre(
     cell: &Cell,
 ) -> Option<Witness> {
     let centre = ground.assignment(&cx.formulas, &tree::centre(&ground.system, &cell.region));
-    let mut witness = exchange.refereed(cx, ground, centre)?;
-    for (universal, contractor) in exchange.universals.iter_mut().zip(contractors) {
-        match universal.examine(cx, &witness.point, Demand::Decision) {
-            Finding::Holds { exact } => witness.exact &= exact,
-            Finding::Deep(counterexample) | Finding::Shallow(counterexample) => {
-                contractor.latest = Some(counterexample.point);
-                return None;
-            }
-            Finding::Undecided(_) => return None,
+    let witness = trial::refereed(cx, ground, centre)?;
+    match trial::judge(cx, &mut exchange.universals, witness, false) {
+        Judgement::Passed(witness) => return Some(witness),
+        Judgement::CutOff(found) => {
+            found.into_iter().for_each(|(index, found)| contractors[index].latest = Some(found.point))
         }
+        Judgement::Undecided(_) => {}
     }
-    Some(witness)
+    None
 }

@@ -12,7 +12,7 @@ pub enum Technique {
     TaylorModels,
     HigherOrders,
     LinearRelaxation,
-    IntervalNewton,
+
     Monotonicity,
     Influence,
     ExactLinear,
@@ -32,7 +32,6 @@ impl Technique {
         ("taylor-models", Self::TaylorModels),
         ("higher-orders", Self::HigherOrders),
         ("linear-relaxation", Self::LinearRelaxation),
-        ("interval-newton", Self::IntervalNewton),
         ("monotonicity", Self::Monotonicity),
         ("influence", Self::Influence),
         ("exact-linear", Self::ExactLinear),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::draw::Draft;
 use super::{EVERY_KIND, for_all};
-use crate::contract::{Cell, Contractor, LANES, Propagation, Relaxation, Strength};
+use crate::contract::{Cell, Contractor, LANES, Propagation, Relaxation};
 use crate::interval::Interval;
 use crate::normal::normalise;
 use crate::search::Settings;
@@ -35,10 +35,10 @@ fn no_contractor_loses_a_planted_solution() {
                 _ => range.integers().intersect(formulas.exprs.domain(var)),
             }
         };
-        let strength = Strength { combine_by_lp: true, combine_equations: true };
+
         let plans = (1..=4).filter_map(|degree| Plan::new(&system.tape, degree, 1_000_000));
         let relaxations = plans.map(|plan| {
-            Box::new(Relaxation::new(Arc::new(plan), strength, 0.0, vec![1.0; system.tape.dimension()])) as _
+            Box::new(Relaxation::new(Arc::new(plan), true, 0.0, vec![1.0; system.tape.dimension()])) as _
         });
         let propagation: Box<dyn Contractor> = Box::new(Propagation::default());
         let mut label = "left as it was";

@@ -15,20 +15,14 @@ use crate::tape::{Models, Plan, Polynomial, System};
 /// The number of boxes that are modelled at once.
 pub const LANES: usize = 8;
 
-/// Which parts of the relaxation run.
-#[derive(Clone, Copy, Debug)]
-pub struct Strength {
-    pub combine_by_lp: bool,
-    pub combine_equations: bool,
-}
-
 /// Rows with a multiplier for each.
 type Combination = Vec<(usize, f64)>;
 
 #[derive(Debug)]
 pub struct Relaxation {
     plan: Arc<Plan>,
-    strength: Strength,
+    /// Whether rows are summed as well as used alone.
+    combines: bool,
     models: Models<LANES>,
     polynomial: Polynomial,
     /// What is left of the current cell, in the models' coordinates.
@@ -42,11 +36,11 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    pub fn new(plan: Arc<Plan>, strength: Strength, slack: f64, widths: Vec<f64>) -> Self {
+    pub fn new(plan: Arc<Plan>, combines: bool, slack: f64, widths: Vec<f64>) -> Self {
         let (models, polynomial, multipliers) = Default::default();
         Self {
             plan,
-            strength,
+            combines,
             models,
             polynomial,
             unit: Vec::new(),
@@ -76,14 +70,7 @@ impl Relaxation {
                 return false;
             }
         }
-        if self.strength.combine_equations {
-            for combination in self.multipliers.isolating(system, &self.plan, &self.models, &rows, lane) {
-                if !self.narrow(system, &combination, true, lane) {
-                    return false;
-                }
-            }
-        }
-        if self.strength.combine_by_lp
+        if self.combines
             && rows.len() > 1
             && let Some(combination) =
                 self.multipliers.critical(system, &self.plan, &self.models, &rows, &self.unit, lane)

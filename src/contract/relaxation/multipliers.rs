@@ -1,4 +1,6 @@
-//! Choosing sums of rows: by a linear program, and for equations by elimination.
+//! Choosing a sum of rows by a linear program.
+//!
+//! On equations it does the work of an interval Newton step, whose preconditioner is such a sum.
 
 use super::{Combination, LANES};
 use crate::interval::Interval;
@@ -6,7 +8,7 @@ use crate::local::Minimax;
 use crate::normal::Relation;
 use crate::tape::{Models, Plan, System};
 
-/// Both methods are dense, and are left out past this many entries.
+/// The program is dense, and is left out past this many entries.
 const MAX_ENTRIES: usize = 40_000;
 /// Terms of degree 2 are columns of their own up to this dimension, so that they can cancel too.
 const MAX_LIFTED: usize = 8;
@@ -83,54 +85,5 @@ impl Multipliers {
             |(index, multiplier): (usize, f64)| (self.signed[index].0, self.signed[index].1 * multiplier);
         Some(self.lp.multipliers().map(signed).collect::<Combination>())
             .filter(|combination| combination.len() > 1)
-    }
-
-    /// Sums of the equations among `rows` whose linear parts each have one variable of their own.
-    /// Narrowing by them is the interval Newton step, preconditioned by Gauss-Jordan elimination.
-    pub fn isolating(
-        &mut self,
-        system: &System,
-        plan: &Plan,
-        models: &Models<LANES>,
-        rows: &[usize],
-        lane: usize,
-    ) -> Vec<Combination> {
-        let equations: Vec<usize> =
-            rows.iter().copied().filter(|&row| system.rows[row].relation == Relation::Eq).collect();
-        let (count, dimension) = (equations.len(), plan.monomials.dimension());
-        let width = dimension + count;
-        if count < 2 || count * count * width > 4 * MAX_ENTRIES {
-            return Vec::new();
-        }
-        // Each row of the matrix is a linear part, followed by the multipliers that make it.
-        let mut matrix = vec![0.0; count * width];
-        for (index, (entries, &row)) in matrix.chunks_exact_mut(width).zip(&equations).enumerate() {
-            let terms = models.terms(plan, system.rows[row].slot, lane).skip(1);
-            for (monomial, coefficient) in terms.take_while(|&(monomial, _)| monomial as usize <= dimension) {
-                entries[monomial as usize - 1] = coefficient;
-            }
-            entries[dimension + index] = 1.0;
-        }
-        for index in 0..count {
-            let pivot_row = matrix[index * width..][..width].to_vec();
-            let column = (0..dimension).max_by(|&a, &b| pivot_row[a].abs().total_cmp(&pivot_row[b].abs()));
-            let Some(column) = column.filter(|&column| pivot_row[column].abs() > 1e-200) else { continue };
-            for (other, entries) in matrix.chunks_exact_mut(width).enumerate() {
-                let factor = entries[column] / pivot_row[column];
-                if other != index && factor != 0.0 {
-                    entries.iter_mut().zip(&pivot_row).for_each(|(entry, pivot)| *entry -= factor * pivot);
-                }
-            }
-        }
-        self.work += (200 + count * count * width / 2) as u64;
-        let combination = |entries: &[f64]| -> Combination {
-            equations
-                .iter()
-                .copied()
-                .zip(entries[dimension..].iter().copied())
-                .filter(|&(_, multiplier)| multiplier != 0.0)
-                .collect()
-        };
-        matrix.chunks_exact(width).map(combination).filter(|combination| combination.len() > 1).collect()
     }
 }

@@ -36,6 +36,8 @@ pub struct Counterexample {
     pub point: Assignment,
     /// Formulas over the unknowns that the clause implies and the candidate fails.
     pub instances: Vec<Formula>,
+    /// Whether they fail by more than the outer slack. If not, the clause may hold within δ.
+    pub is_deep: bool,
 }
 
 pub enum Finding {
@@ -43,10 +45,7 @@ pub enum Finding {
     Holds {
         exact: bool,
     },
-    /// A counterexample that no weakening by the outer slack excuses.
-    Deep(Counterexample),
-    /// The clause as written fails here, though perhaps by less than δ.
-    Shallow(Counterexample),
+    Fails(Counterexample),
     Undecided(Reason),
 }
 
@@ -78,6 +77,12 @@ pub fn epsilon(cx: &Context) -> Rational {
     rational::from_f64(cx.settings.epsilon)
 }
 
+/// The values of `from` given to `to`, if there are as many.
+pub fn mirror(point: &Assignment, from: &[Var], to: &[Var]) -> Option<Assignment> {
+    let pair = |(from, to): (&Var, &Var)| Some((*to, point.get(from)?.clone()));
+    (from.len() == to.len()).then(|| from.iter().zip(to).map(pair).collect()).flatten()
+}
+
 impl Universal {
     pub fn new(cx: &mut Context, clause: Clause) -> Self {
         let mut unknowns = cx.formulas.variables([clause.body]);
@@ -103,7 +108,9 @@ impl Universal {
         loop {
             if let Some(inquiry) = &mut strict {
                 match self.pursue(cx, inquiry, candidate, 4 * turn, cx.settings.exact) {
-                    Some(Finding::Shallow(_)) if demand == Demand::Decision => strict = None,
+                    Some(Finding::Fails(found)) if !found.is_deep && demand == Demand::Decision => {
+                        strict = None
+                    }
                     Some(Finding::Undecided(_)) if !cx.settings.exact => strict = None,
                     Some(finding) => {
                         self.has_held_as_written = matches!(finding, Finding::Holds { .. });
@@ -145,19 +152,12 @@ impl Universal {
             Brief { slack, is_closed: true, keeps_variables: false },
         );
         // In "no y beats x", the candidate itself is the point to beat.
-        let start = self
-            .mirror(candidate, &self.unknowns, &self.clause.variables)
+        let start = mirror(candidate, &self.unknowns, &self.clause.variables)
             .or_else(|| self.last_counterexample.clone());
         if let Some((solver, start)) = solver.as_mut().zip(start) {
             solver.ground.seed(&start);
         }
         Inquiry { solver, has_lost_poles: query != whole, duds: 0 }
-    }
-
-    /// The values of `from` given to `to`, if there are as many.
-    pub fn mirror(&self, point: &Assignment, from: &[Var], to: &[Var]) -> Option<Assignment> {
-        let pair = |(from, to): (&Var, &Var)| Some((*to, point.get(from)?.clone()));
-        (from.len() == to.len()).then(|| from.iter().zip(to).map(pair).collect()).flatten()
     }
 
     /// Runs a query for `budget`. With `deep_only`, a shallow counterexample does not end it.
@@ -196,12 +196,7 @@ impl Universal {
                 }
                 cx.spend(5_000);
                 self.last_counterexample = Some(point.clone());
-                let counterexample = Counterexample { point, instances };
-                return Some(if is_deep {
-                    Finding::Deep(counterexample)
-                } else {
-                    Finding::Shallow(counterexample)
-                });
+                return Some(Finding::Fails(Counterexample { point, instances, is_deep }));
             }
             inquiry.duds += 1;
             if inquiry.duds > MAX_DUDS {

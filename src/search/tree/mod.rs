@@ -22,7 +22,7 @@ use self::planner::Planner;
 use self::pruner::Pruner;
 use super::context::Context;
 use super::{Reason, Settings, Technique};
-use crate::contract::{Asymptote, LANES, Monotonicity, Propagation, Relaxation, Strength};
+use crate::contract::{Asymptote, LANES, Monotonicity, Propagation, Relaxation};
 use crate::interval::Interval;
 use crate::tape::{Slot, System};
 
@@ -139,12 +139,10 @@ impl Tree {
     fn pruner(&self, system: &System, settings: &Settings, slack: f64) -> Pruner {
         let mut pruner = Pruner::default();
         if let Some(plan) = &self.planner.plan {
-            let combine_by_lp = settings.uses(Technique::LinearRelaxation);
-            let strength =
-                Strength { combine_by_lp, combine_equations: settings.uses(Technique::IntervalNewton) };
+            let combines = settings.uses(Technique::LinearRelaxation);
             let widths =
                 self.root.iter().map(|&range| if is_vast(range) { 10.0 } else { range.width() }).collect();
-            pruner.push(Relaxation::new(plan.clone(), strength, slack, widths), 0.6);
+            pruner.push(Relaxation::new(plan.clone(), combines, slack, widths), 0.6);
         }
         pruner.push(Propagation::default(), if self.planner.plan.is_some() { 0.06 } else { f64::MAX });
         if settings.uses(Technique::Asymptotics) && system.tape.has_singularity() {
