@@ -76,7 +76,7 @@ impl Ground {
         }
         cx.spend(2 * self.system.tape.cost());
         if !tangent::convex_rows(&self.system, root).is_empty() {
-            let point = self.scout.polish(&self.system, cx);
+            let point = self.scout.polish(&self.system);
             for plane in tangent::tangents(&mut cx.formulas, &self.system, root, &point) {
                 self.system.add(&cx.formulas, plane);
             }

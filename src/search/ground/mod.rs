@@ -65,7 +65,7 @@ pub struct Ground {
     scout: Scout,
     /// Whether the system has changed since the scout's last opening.
     is_fresh: bool,
-    hint: Option<Probe>,
+
     /// The formulas that have no factored copy in the system yet.
     unfactored: Vec<Formula>,
     /// The work of the tree at which lemmas are next derived.
@@ -96,7 +96,7 @@ impl Ground {
         if cell.truth == Some(false) {
             return None;
         }
-        let scout = Scout::new(inner_region(&presolved, &cell.region), brief.slack);
+        let scout = Scout::new(cx, inner_region(&presolved, &cell.region), brief.slack);
         let unfactored = presolved.constraints.clone();
         Some(Self {
             next_lemmas: FIRST_LEMMAS,
@@ -107,7 +107,6 @@ impl Ground {
             tree: Tree::new(cell.region, brief.is_closed),
             scout,
             is_fresh: true,
-            hint: None,
         })
     }
 
@@ -119,7 +118,7 @@ impl Ground {
         self.unfactored.push(formula);
         cx.spend(1_000 + 200 * (self.system.tape.size() - size) as u64);
         self.tree.reconsider();
-        (self.is_fresh, self.hint) = (true, None);
+        (self.is_fresh, self.scout.hint) = (true, None);
         self.next_lemmas = self.next_lemmas.min(self.tree.work + FIRST_LEMMAS.max(self.tree.work / 2));
         formula
     }
@@ -138,7 +137,7 @@ impl Ground {
     }
 
     pub fn set_slack(&mut self, slack: f64) {
-        self.scout.slack = slack;
+        self.scout.tactics.slack = slack;
     }
 
     /// Searches again, with each variable in the range that `narrow` makes of its own.
@@ -155,25 +154,18 @@ impl Ground {
         let scouts = cx.settings.uses(Technique::LocalSearch);
         loop {
             let probe = if std::mem::take(&mut self.is_fresh) && (scouts || !self.scout.seeds.is_empty()) {
-                Some(self.scout.opening(&self.system, cx))
-            } else if self.tree.frontier().is_empty() {
-                // All that was given up may lie beyond a bound that can be proved.
-                if self.tree.gave_up.is_some() && !self.is_restarted {
-                    self.confine(cx, 10 * FIRST_LEMMAS);
-                }
-                if !self.tree.frontier().is_empty() {
-                    continue;
-                }
+                Some(self.scout.opening(&self.system))
+            } else if self.is_over(cx) {
                 return self.tree.gave_up.map_or(Step::Refuted, Step::Exhausted);
             } else if cx.work() >= until || cx.stopped().is_some() {
                 return Step::Paused;
-            } else if scouts && self.is_scouting_due() {
-                Some(self.scout.sortie(&self.system, self.hint.take(), cx))
+            } else if self.tree.threads(cx) == 1 && self.scout.work() < self.scouting_allowance(cx) {
+                Some(self.scout.sortie(&self.system))
             } else {
                 self.explore(cx)
             };
-            if let Some(probe) = probe.filter(|probe| probe.score <= self.scout.slack) {
-                return Step::Candidate(self.candidate(cx, probe));
+            if let Some(candidate) = self.candidate(cx, probe) {
+                return Step::Candidate(candidate);
             }
         }
     }
@@ -181,12 +173,20 @@ impl Ground {
     /// As [`run`](Self::run), with local search alone.
     pub fn scout(&mut self, cx: &mut Context, until: u64) -> Step {
         while cx.work() < until && cx.stopped().is_none() {
-            let probe = self.scout.sortie(&self.system, None, cx);
-            if probe.score <= self.scout.slack {
-                return Step::Candidate(self.candidate(cx, probe));
+            let probe = self.scout.sortie(&self.system);
+            if let Some(candidate) = self.candidate(cx, Some(probe)) {
+                return Step::Candidate(candidate);
             }
         }
         Step::Paused
+    }
+
+    fn is_over(&mut self, cx: &mut Context) -> bool {
+        // All that was given up may lie beyond a bound that can be proved.
+        if self.tree.frontier().is_empty() && self.tree.gave_up.is_some() && !self.is_restarted {
+            self.confine(cx, 10 * FIRST_LEMMAS);
+        }
+        self.tree.frontier().is_empty()
     }
 
     /// Whether branch-and-prune alone refutes the formula within `budget`.
@@ -196,23 +196,24 @@ impl Ground {
             if self.tree.work >= until || cx.stopped().is_some() {
                 return false;
             }
-            if self.tree.explore(&self.system, 0.0, cx).is_some_and(|probe| probe.score <= 0.0) {
+            if self.tree.explore(&self.system, 0.0, cx, || false).is_some_and(|probe| probe.score <= 0.0) {
                 return false;
             }
         }
         self.tree.gave_up.is_none()
     }
 
-    /// Local search gets a share of the work. That falls as it keeps failing, and rises with the
-    /// number of real variables, in which branching is exponential.
-    fn is_scouting_due(&self) -> bool {
-        let tape = &self.system.tape;
+    /// The work that local search may have done by now. Its share falls as it keeps failing, and
+    /// rises with the number of real variables, in which branching is exponential.
+    fn scouting_allowance(&self, cx: &Context) -> u64 {
+        let (tape, work) = (&self.system.tape, self.tree.work as f64);
         let reals = (0..tape.dimension()).filter(|&slot| !tape.is_integer(slot)).count() as f64;
         let bias = if reals == 0.0 { 0.1 } else { (reals / 12.0).powi(2).clamp(1.0, 25.0) };
-        let share = (0.3 / (1.0 + self.tree.work as f64 / 2e7).sqrt()).max(0.04);
-        (self.scout.work as f64) < bias * share * self.tree.work as f64
+        let share = (0.3 / (1.0 + work / 2e7).sqrt()).max(0.04) * self.tree.threads(cx) as f64;
+        if cx.settings.uses(Technique::LocalSearch) { (bias * share * work) as u64 } else { 0 }
     }
 
+    /// One round of the tree. With several threads, local search takes its share beside it.
     fn explore(&mut self, cx: &mut Context) -> Option<Probe> {
         self.add_factored(cx);
         if self.tree.work >= self.next_lemmas && !self.is_restarted {
@@ -220,22 +221,37 @@ impl Ground {
             self.add_tangents(cx);
             self.next_lemmas = 4 * self.tree.work.max(FIRST_LEMMAS);
         }
-        let probe = self.tree.explore(&self.system, self.scout.slack, cx)?;
-        if probe.score <= self.scout.slack {
-            let refined = self.scout.descend(&self.system, probe.point.clone(), cx);
-            return Some(if refined.score <= self.scout.slack { refined } else { probe });
+        let work = self.scout.report(cx);
+        cx.spend(work);
+        let (allowance, mut scouted) = (self.scouting_allowance(cx), None);
+        let (scout, system) = (&mut self.scout, &self.system);
+        let probe = self.tree.explore(system, scout.tactics.slack, cx, || {
+            let is_due = scouted.is_none() && scout.work() < allowance;
+            scouted =
+                scouted.take().or(is_due.then(|| scout.sortie(system)).filter(|probe| scout.accepts(probe)));
+            is_due
+        });
+        scout.report(cx);
+        let probe = scouted.or(probe)?;
+        if scout.accepts(&probe) {
+            let refined = scout.descend(system, probe.point.clone());
+            return Some(if scout.accepts(&refined) { refined } else { probe });
         }
-        if self.hint.as_ref().is_none_or(|hint| probe.score < hint.score) {
-            self.hint = Some(probe);
+        if scout.hint.as_ref().is_none_or(|hint| probe.score < hint.score) {
+            scout.hint = Some(probe);
         }
         None
     }
 
-    fn candidate(&mut self, cx: &mut Context, mut probe: Probe) -> Candidate {
-        let is_clean = self.scout.tidy(&self.system, &mut probe, cx);
-        let point = self.assignment(&cx.formulas, &probe.point);
-        cx.spend(2_000 + 300 * point.len() as u64);
-        Candidate { point, room: -probe.score, is_clean }
+    /// The candidate that `probe` is, if it is good enough.
+    fn candidate(&mut self, cx: &mut Context, probe: Option<Probe>) -> Option<Candidate> {
+        let candidate = probe.filter(|probe| self.scout.accepts(probe)).map(|mut probe| {
+            let is_clean = self.scout.tidy(&self.system, &mut probe);
+            Candidate { point: self.assignment(&cx.formulas, &probe.point), room: -probe.score, is_clean }
+        });
+        let work = self.scout.report(cx);
+        cx.spend(work + candidate.as_ref().map_or(0, |candidate| 2_000 + 300 * candidate.point.len() as u64));
+        candidate
     }
 
     /// The values of all variables, given doubles for those that are left.

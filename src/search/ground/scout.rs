@@ -11,28 +11,70 @@ use crate::tape::System;
 const SAMPLING_WORK: u64 = 25_000;
 const SAMPLES: (u64, u64) = (4, 200);
 
-#[derive(Default)]
+/// It needs nothing of the search's context as it works, so it can run beside the tree.
 pub struct Scout {
     /// Where points may lie.
     pub region: Vec<Interval>,
-    pub slack: f64,
+    pub tactics: Tactics,
     /// Points to start from at the next chance.
     pub seeds: Vec<Vec<f64>>,
+    /// The best point that the tree has come by since the last sortie.
+    pub hint: Option<Probe>,
+    may_descend: bool,
+    may_sample: bool,
+    delta: f64,
     descent: Descent,
+    rng: fastrand::Rng,
     sorties: u64,
     /// Where the last descent ended.
     latest: Vec<f64>,
-    pub work: u64,
+    /// The descents and the work that the context has not been told of.
+    descents: u64,
+    work_told: u64,
 }
 
 impl Scout {
-    pub fn new(region: Vec<Interval>, slack: f64) -> Self {
-        Self { region, slack, ..Self::default() }
+    pub fn new(cx: &mut Context, region: Vec<Interval>, slack: f64) -> Self {
+        let settings = cx.settings;
+        let mut stopping = settings.stopping;
+        stopping.ftol_abs = stopping.ftol_abs.min(0.01 * settings.delta);
+        stopping.ftol_rel = stopping.ftol_rel.min(if settings.paper { f64::INFINITY } else { 1e-9 });
+        let (use_lp, may_sample) =
+            (settings.uses(Technique::LpCandidates), settings.uses(Technique::LocalSearch));
+        let creases = if settings.paper { 0 } else { 3 };
+        Self {
+            region,
+            tactics: Tactics { slack, stopping, use_lp, is_thorough: settings.paper, creases },
+            seeds: Vec::new(),
+            hint: None,
+            may_descend: may_sample || (settings.paper && settings.local_optimization),
+            may_sample,
+            delta: settings.delta,
+            descent: Descent::default(),
+            rng: cx.rng.fork(),
+            sorties: 0,
+            latest: Vec::new(),
+            descents: 0,
+            work_told: 0,
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.descent.work
+    }
+
+    /// Counts what was done since the last time, and returns its work.
+    pub fn report(&mut self, cx: &Context) -> u64 {
+        cx.monitor.counters.descents.add(std::mem::take(&mut self.descents));
+        self.work() - std::mem::replace(&mut self.work_told, self.descent.work)
+    }
+
+    pub fn accepts(&self, probe: &Probe) -> bool {
+        probe.score <= self.tactics.slack
     }
 
     /// The best point that descents from the seeds, and from the best of some samples, reach.
-    pub fn opening(&mut self, system: &System, cx: &mut Context) -> Probe {
-        let may_sample = cx.settings.uses(Technique::LocalSearch);
+    pub fn opening(&mut self, system: &System) -> Probe {
         let is_convex = !system.has_choice() && system.rows.iter().all(|row| system.tape.is_linear(row.slot));
         let mut starts = std::mem::take(&mut self.seeds);
         let centre = centre(system, &self.region);
@@ -40,12 +82,12 @@ impl Scout {
             starts.push(centre.clone());
         }
         let mut best = Probe { point: centre, score: f64::INFINITY };
-        for start in starts.into_iter().map(Some).chain((may_sample && !is_convex).then_some(None)) {
+        for start in starts.into_iter().map(Some).chain((self.may_sample && !is_convex).then_some(None)) {
             if best.score <= 0.0 && !system.has_goal() {
                 break;
             }
-            let start = start.unwrap_or_else(|| self.sample(system, cx));
-            let probe = self.descend(system, start, cx);
+            let start = start.unwrap_or_else(|| self.sample(system));
+            let probe = self.descend(system, start);
             if probe.score <= best.score {
                 best = probe;
             }
@@ -53,58 +95,45 @@ impl Scout {
         best
     }
 
-    /// One more descent: by turns from `hint`, the best point of the tree, and from a sample.
-    pub fn sortie(&mut self, system: &System, hint: Option<Probe>, cx: &mut Context) -> Probe {
+    /// One more descent: by turns from the hint, and from a sample.
+    pub fn sortie(&mut self, system: &System) -> Probe {
         self.sorties += 1;
-        let start = match hint {
+        self.tactics.is_thorough = true;
+        let start = match self.hint.take() {
             Some(hint) if self.sorties % 2 == 1 => hint.point,
-            _ => self.sample(system, cx),
+            _ => self.sample(system),
         };
-        self.descend(system, start, cx)
+        self.descend(system, start)
     }
 
-    pub fn descend(&mut self, system: &System, mut point: Vec<f64>, cx: &mut Context) -> Probe {
+    pub fn descend(&mut self, system: &System, mut point: Vec<f64>) -> Probe {
         point.iter_mut().zip(&self.region).for_each(|(x, range)| *x = range.nearest(*x));
-        let settings = cx.settings;
-        let score =
-            if settings.uses(Technique::LocalSearch) || (settings.paper && settings.local_optimization) {
-                let mut stopping = settings.stopping;
-                stopping.ftol_abs = stopping.ftol_abs.min(0.01 * settings.delta);
-                stopping.ftol_rel = stopping.ftol_rel.min(if settings.paper { f64::INFINITY } else { 1e-9 });
-                cx.monitor.counters.descents.add(1);
-                let tactics = Tactics {
-                    slack: self.slack,
-                    stopping,
-                    use_lp: settings.uses(Technique::LpCandidates),
-                    is_thorough: self.sorties > 0 || settings.paper,
-                    creases: if settings.paper { 0 } else { 3 },
-                };
-                self.descent.improve(system, &self.region, &mut point, &tactics)
-            } else {
-                self.descent.score(system, &point, self.slack)
-            };
-        self.settle(cx);
+        let score = if self.may_descend {
+            self.descents += 1;
+            self.descent.improve(system, &self.region, &mut point, &self.tactics)
+        } else {
+            self.descent.score(system, &point, self.tactics.slack)
+        };
         self.latest.clone_from(&point);
         Probe { point, score }
     }
 
     /// The end of the last descent, carried on to the precision of doubles.
-    pub fn polish(&mut self, system: &System, cx: &mut Context) -> Vec<f64> {
+    pub fn polish(&mut self, system: &System) -> Vec<f64> {
         let mut point =
             if self.latest.is_empty() { centre(system, &self.region) } else { self.latest.clone() };
         let stopping = Stopping { ftol_rel: 1e-16, ftol_abs: 1e-16, max_evaluations: 500, max_seconds: None };
-        let tactics = Tactics { slack: self.slack, stopping, use_lp: true, is_thorough: false, creases: 0 };
+        let tactics = Tactics { stopping, is_thorough: false, creases: 0, ..self.tactics };
         self.descent.improve(system, &self.region, &mut point, &tactics);
-        self.settle(cx);
         point
     }
 
     /// Rounds `probe` to as few decimals as cost it little. Says whether it then needs no δ.
-    pub fn tidy(&mut self, system: &System, probe: &mut Probe, cx: &mut Context) -> bool {
+    pub fn tidy(&mut self, system: &System, probe: &mut Probe) -> bool {
         let room = (-0.25 * probe.score).max(0.0);
-        let loss = if system.has_goal() { room.min(0.01 * cx.settings.delta) } else { room };
+        let loss = if system.has_goal() { room.min(0.01 * self.delta) } else { room };
         let allowed = if probe.score == f64::NEG_INFINITY { probe.score } else { probe.score + loss };
-        self.descent.score(system, &probe.point, self.slack);
+        self.descent.score(system, &probe.point, self.tactics.slack);
         let was_clean = self.descent.is_clean(system);
         let mut is_clean = was_clean;
         for scale in [1.0, 1e1, 1e2, 1e3, 1e4, 1e6, 1e9] {
@@ -112,25 +141,24 @@ impl Scout {
                 Some((x * scale).round() / scale).filter(|&x| range.contains(x)).unwrap_or(x)
             };
             let point: Vec<f64> = probe.point.iter().zip(&self.region).map(round).collect();
-            let score = self.descent.score(system, &point, self.slack);
+            let score = self.descent.score(system, &point, self.tactics.slack);
             if score <= allowed && (!was_clean || self.descent.is_clean(system)) {
                 (*probe, is_clean) = (Probe { point, score }, self.descent.is_clean(system));
                 break;
             }
         }
-        self.settle(cx);
         is_clean
     }
 
     /// The best of some random points. Every other time it is any one, for the best are much alike.
-    fn sample(&mut self, system: &System, cx: &mut Context) -> Vec<f64> {
+    fn sample(&mut self, system: &System) -> Vec<f64> {
         let each = system.tape.cost() / 3 + 10 * self.region.len() as u64;
         let count =
             if self.sorties % 4 == 2 { 1 } else { (SAMPLING_WORK / each).clamp(SAMPLES.0, SAMPLES.1) };
         let mut best = (f64::INFINITY, Vec::new());
         let mut point = Vec::new();
         for _ in 0..count {
-            let (scale, at_corners) = (10_f64.powf(3.0 * cx.rng.f64() - 0.5), cx.rng.u8(..8) == 0);
+            let (scale, at_corners) = (10_f64.powf(3.0 * self.rng.f64() - 0.5), self.rng.u8(..8) == 0);
             point.clear();
             point.extend(self.region.iter().enumerate().map(|(slot, &range)| {
                 let near = range.nearest(0.0);
@@ -140,23 +168,17 @@ impl Scout {
                 } else {
                     range
                 };
-                let share = if at_corners { f64::from(cx.rng.bool()) } else { cx.rng.f64() };
+                let share = if at_corners { f64::from(self.rng.bool()) } else { self.rng.f64() };
                 let x = window.lo + share * window.width();
                 range.nearest(if system.tape.is_integer(slot) { x.round() } else { x })
             }));
             self.descent.work += 30 + 8 * point.len() as u64;
-            let score = self.descent.score(system, &point, self.slack);
+            let score = self.descent.score(system, &point, self.tactics.slack);
             if score < best.0 || best.1.is_empty() {
                 best.0 = score;
                 best.1.clone_from(&point);
             }
         }
         best.1
-    }
-
-    fn settle(&mut self, cx: &mut Context) {
-        let work = std::mem::take(&mut self.descent.work);
-        self.work += work;
-        cx.spend(work);
     }
 }

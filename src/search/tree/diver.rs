@@ -1,5 +1,6 @@
 //! One thread's part in a round: prune a batch of boxes, split what is left, and go on below.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use super::branching::{self, centre};
@@ -50,6 +51,8 @@ pub struct Round<'a> {
     /// A dive ends once it has done this many batches, and this much work.
     pub batches: usize,
     pub least_work: u64,
+    /// Set by the first diver to get that far, so that none waits for another.
+    pub is_over: AtomicBool,
 }
 
 impl Diver {
@@ -64,6 +67,9 @@ impl Diver {
         for batch in 0.. {
             let has_candidate = self.report.best.as_ref().is_some_and(|best| best.score <= round.slack);
             if has_candidate || (batch >= round.batches && self.report.work >= round.least_work) {
+                round.is_over.store(true, Relaxed);
+            }
+            if round.is_over.load(Relaxed) {
                 break;
             }
             if self.stack.len() < LANES {

@@ -9,6 +9,7 @@ mod frontier;
 mod planner;
 mod pruner;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -26,7 +27,7 @@ use crate::contract::{Asymptote, LANES, Monotonicity, Propagation, Relaxation};
 use crate::interval::Interval;
 use crate::tape::{Slot, System};
 
-/// The work after which threads join in, and the least that each then does in a round.
+/// The work after which threads join in, and the length of a round from then on.
 const PARALLEL_WORK: u64 = 4_000_000;
 /// Rounds grow to this many batches, or this much work, between which a limit is noticed.
 const MAX_BATCHES: usize = 48;
@@ -94,10 +95,21 @@ impl Tree {
         }
     }
 
-    /// Runs one round, and returns the best point that it came by.
-    pub fn explore(&mut self, system: &System, slack: f64, cx: &mut Context) -> Option<Probe> {
-        let pool = (self.work > PARALLEL_WORK).then(|| cx.pool()).flatten();
-        let threads = pool.map_or(1, |pool| pool.current_num_threads());
+    /// How many threads the next round has.
+    pub fn threads(&self, cx: &Context) -> usize {
+        (self.work > PARALLEL_WORK).then(|| cx.pool()).flatten().map_or(1, |pool| pool.current_num_threads())
+    }
+
+    /// Runs one round, and returns the best point that it came by. If there are several threads,
+    /// one of them first repeats `errand` while that returns true and the round lasts.
+    pub fn explore(
+        &mut self,
+        system: &System,
+        slack: f64,
+        cx: &mut Context,
+        mut errand: impl FnMut() -> bool + Send,
+    ) -> Option<Probe> {
+        let threads = self.threads(cx);
         let planning = self.planner.update(&system.tape, self.work, cx.settings);
         if planning.is_some() {
             self.divers.clear();
@@ -116,10 +128,18 @@ impl Tree {
             by_influence: cx.settings.uses(Technique::Influence),
             batches: if threads > 1 { 1 } else { (4 * self.rounds).min(affordable).clamp(1, MAX_BATCHES) },
             least_work: if threads > 1 { PARALLEL_WORK } else { 0 },
+            is_over: AtomicBool::new(false),
         };
-        let mut reports: Vec<Report> = match pool {
+        let mut reports: Vec<Report> = match (threads > 1).then(|| cx.pool()).flatten() {
             Some(pool) => {
-                pool.install(|| self.divers.par_iter_mut().map(|diver| diver.dive(&round)).collect())
+                let dives = || self.divers.par_iter_mut().map(|diver| diver.dive(&round)).collect();
+                let mut goes_on = true;
+                let errands = || {
+                    while goes_on && !round.is_over.load(Relaxed) {
+                        goes_on = errand();
+                    }
+                };
+                pool.join(errands, dives).1
             }
             None => vec![self.divers[0].dive(&round)],
         };
