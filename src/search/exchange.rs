@@ -86,11 +86,10 @@ impl Exchange {
             };
             let value = |var| candidate.point.get(var).map_or(0.0, rational::to_f64);
             log::debug!("candidate {:?}", self.variables.iter().map(value).collect::<Vec<_>>());
-            let wants_room = is_fussy
-                && self.shallow < MAX_SHALLOW * (1 + self.variables.len())
-                && candidate.room > 1e-3 * cx.settings.delta;
+            let wants_room =
+                is_fussy && self.shallow < MAX_SHALLOW * (1 + self.variables.len()) && candidate.has_room;
             let judgement = (candidate.is_clean || reserve.is_none())
-                .then(|| trial::refereed(cx, &outer.ground, candidate.point.clone()))
+                .then(|| trial::refereed(cx, &outer.ground, &self.instances, &candidate))
                 .flatten()
                 .filter(|witness| is_wanted(cx, &witness.point))
                 .map(|witness| trial::judge(cx, &mut self.universals, witness, wants_room));

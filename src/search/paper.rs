@@ -6,7 +6,7 @@
 use super::context::Context;
 use super::exchange::{Ending, Exchange};
 use super::forall::{self, Universal};
-use super::ground::{Brief, Ground, Step};
+use super::ground::{Brief, Candidate, Ground, Step};
 use super::tree::{self, Frontier, Node};
 use super::trial::{self, Judgement, Witness};
 use crate::contract::{Cell, Propagation, shrinkage};
@@ -166,7 +166,8 @@ fn prove_centre(
     cell: &Cell,
 ) -> Option<Witness> {
     let centre = ground.assignment(&cx.formulas, &tree::centre(&ground.system, &cell.region));
-    let witness = trial::refereed(cx, ground, centre)?;
+    let witness =
+        trial::refereed(cx, ground, &[], &Candidate { point: centre, has_room: false, is_clean: false })?;
     match trial::judge(cx, &mut exchange.universals, witness, false) {
         Judgement::Passed(witness) => return Some(witness),
         Judgement::CutOff(found) => {

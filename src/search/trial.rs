@@ -2,8 +2,9 @@
 
 use super::Reason;
 use super::context::Context;
-use super::forall::{Counterexample, Demand, Finding, Universal};
-use super::ground::Ground;
+use super::forall::{self, Counterexample, Demand, Finding, Universal};
+use super::ground::{Candidate, Ground};
+use crate::normal::Formula;
 use crate::term::{Assignment, Grade, Rational, rational};
 
 #[derive(Clone, Debug)]
@@ -20,21 +21,35 @@ pub enum Judgement {
     Undecided(Reason),
 }
 
-/// The point, or simple fractions close to it if those are exact, once the referee has passed it.
-/// Its clauses are still to be proved.
-pub fn refereed(cx: &mut Context, ground: &Ground, point: Assignment) -> Option<Witness> {
+/// The point, or simple fractions close to it, once the referee has passed it. Its clauses are
+/// still to be proved.
+///
+/// An equation, or an identity under `forall`, holds at such fractions or nowhere near. They are
+/// tried unless one of the `instances` fails there.
+pub fn refereed(
+    cx: &mut Context,
+    ground: &Ground,
+    instances: &[Formula],
+    candidate: &Candidate,
+) -> Option<Witness> {
+    let point = candidate.point.clone();
     let grade_of = |cx: &mut Context, point: &Assignment| {
         cx.monitor.counters.candidates.add(1);
         cx.spend(5_000 + 10 * ground.system.tape.cost());
         (cx.referee)(point)
     };
     let grade = grade_of(cx, &point);
-    if grade != Grade::Exact || cx.settings.exact {
-        let simplified = |var| Some((var, simplest_near(point.get(&var)?)));
-        let mut simple: Assignment =
-            ground.presolved.variables.iter().copied().filter_map(simplified).collect();
+    let simplified = |var| Some((var, simplest_near(point.get(&var)?)));
+    let mut simple: Assignment = ground.presolved.variables.iter().copied().filter_map(simplified).collect();
+    let is_short = simple.values().all(|value| rational::bits(value) < 24);
+    let is_tight = !instances.is_empty() && !candidate.has_room;
+    if grade != Grade::Exact || cx.settings.exact || (is_short && is_tight) {
         ground.presolved.complete(&cx.formulas, &mut simple);
-        if simple != point && grade_of(cx, &simple) == Grade::Exact {
+        let learned = cx.formulas.and(instances.iter().copied());
+        if simple != point
+            && !forall::fails(&cx.formulas, learned, &simple, 0.0)
+            && grade_of(cx, &simple) == Grade::Exact
+        {
             return Some(Witness { point: simple, exact: true });
         }
     }
@@ -89,6 +104,6 @@ fn simplest_near(value: &Rational) -> Rational {
     if value.is_int() {
         return value.clone();
     }
-    let reach = rational::from_f64(rational::to_f64(value).abs().min(1e9) * 1e-13);
+    let reach = rational::from_f64(rational::to_f64(value).abs().clamp(1e-3, 1e6) * 1e-11);
     Rational::simplest_in(value - &reach, value + &reach)
 }

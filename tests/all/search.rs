@@ -126,6 +126,16 @@ fn integer_candidates_that_a_forall_refutes_one_by_one_are_all_refuted() {
 }
 
 #[test]
+fn an_identity_without_bounds_is_met_exactly() {
+    let script = "(declare-const a Real) (declare-const b Real) (declare-const c Real)
+        (assert (forall ((x Real)) (= (* 7 (^ (+ x a) 3)) (+ (* 7 x x x) (* 7 x x) (* 3 b x) c))))";
+    for seed in 0..5 {
+        let answer = solve(Options::default().random_seed(seed), script, 300);
+        assert!((answer.witness().unwrap().get("a").unwrap().to_f64() - 1.0 / 3.0).abs() < 1e-15);
+    }
+}
+
+#[test]
 fn a_period_is_kept_whole() {
     // The only solutions lie in the last of six turns.
     let script = "(declare-const x Real) (assert (and (> x 0) (< (sin (/ x 6)) -0.4) (> (cos (/ x 6)) 0.8)))";

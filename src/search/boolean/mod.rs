@@ -185,7 +185,7 @@ impl Boolean {
             self.assert(cx, cut);
             return None;
         }
-        let exact = is_linear.then(|| Candidate { point: start.clone(), room: 0.0, is_clean: true });
+        let exact = is_linear.then(|| Candidate { point: start.clone(), has_room: false, is_clean: true });
         self.case = Some(Case { atoms, start, ground: None, work: 0 });
         exact.map(Step::Candidate)
     }

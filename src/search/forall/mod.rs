@@ -6,7 +6,7 @@
 mod instance;
 mod negation;
 
-pub use instance::numeric;
+pub use instance::{fails, numeric};
 pub use negation::{query, without_poles};
 
 use super::context::Context;

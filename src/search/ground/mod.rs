@@ -31,8 +31,8 @@ const FIRST_LEMMAS: u64 = 100_000;
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub point: Assignment,
-    /// The least margin by which it meets the weak atoms.
-    pub room: f64,
+    /// Whether it meets the weak atoms by a margin that rounding cannot explain.
+    pub has_room: bool,
     /// Whether it seems to need no slack.
     pub is_clean: bool,
 }
@@ -154,7 +154,12 @@ impl Ground {
         let scouts = cx.settings.uses(Technique::LocalSearch);
         loop {
             let probe = if std::mem::take(&mut self.is_fresh) && (scouts || !self.scout.seeds.is_empty()) {
-                Some(self.scout.opening(&self.system))
+                let is_query = self.tree.is_closed && self.system.has_goal();
+                Some(if is_query {
+                    self.scout.modest_opening(&self.system)
+                } else {
+                    self.scout.opening(&self.system)
+                })
             } else if self.is_over(cx) {
                 return self.tree.gave_up.map_or(Step::Refuted, Step::Exhausted);
             } else if cx.work() >= until || cx.stopped().is_some() {
@@ -247,7 +252,8 @@ impl Ground {
     fn candidate(&mut self, cx: &mut Context, probe: Option<Probe>) -> Option<Candidate> {
         let candidate = probe.filter(|probe| self.scout.accepts(probe)).map(|mut probe| {
             let is_clean = self.scout.tidy(&self.system, &mut probe);
-            Candidate { point: self.assignment(&cx.formulas, &probe.point), room: -probe.score, is_clean }
+            let has_room = probe.score < -1e-3 * cx.settings.delta;
+            Candidate { point: self.assignment(&cx.formulas, &probe.point), has_room, is_clean }
         });
         let work = self.scout.report(cx);
         cx.spend(work + candidate.as_ref().map_or(0, |candidate| 2_000 + 300 * candidate.point.len() as u64));

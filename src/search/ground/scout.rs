@@ -11,6 +11,9 @@ use crate::tape::System;
 const SAMPLING_WORK: u64 = 25_000;
 const SAMPLES: (u64, u64) = (4, 200);
 
+/// How far a modest window reaches.
+const MODEST: f64 = 8.0;
+
 /// It needs nothing of the search's context as it works, so it can run beside the tree.
 pub struct Scout {
     /// Where points may lie.
@@ -71,6 +74,23 @@ impl Scout {
 
     pub fn accepts(&self, probe: &Probe) -> bool {
         probe.score <= self.tactics.slack
+    }
+
+    /// As [`opening`](Self::opening), among small magnitudes and the seeds. Counterexamples deepen
+    /// without end on an unbounded range, and the instance at a huge one drowns in rounding.
+    pub fn modest_opening(&mut self, system: &System) -> Probe {
+        let whole = self.region.clone();
+        for (slot, range) in self.region.iter_mut().enumerate().filter(|(_, range)| is_vast(**range)) {
+            let near = range.nearest(0.0);
+            let window =
+                Interval::point(near) + Interval::UNIT * Interval::point(MODEST * near.abs().max(1.0));
+            *range = range.intersect(
+                self.seeds.iter().fold(window, |window, seed| window.hull(Interval::point(seed[slot]))),
+            );
+        }
+        let probe = self.opening(system);
+        self.region = whole;
+        probe
     }
 
     /// The best point that descents from the seeds, and from the best of some samples, reach.

@@ -41,7 +41,7 @@ pub struct Tree {
     divers: Vec<Diver>,
     planner: Planner,
     /// Whether no formula joins the system later.
-    is_closed: bool,
+    pub is_closed: bool,
     rounds: usize,
     pub work: u64,
     /// The boxes that were given up unrefuted, unless there were too many, and why the last was.
