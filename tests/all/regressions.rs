@@ -83,3 +83,18 @@ fn the_worst_case_is_not_sought_on_a_pole() {
         &["unsat"],
     )]);
 }
+
+#[test]
+fn a_logarithm_under_forall_needs_a_positive_unknown() {
+    answers(&[(
+        "",
+        "(declare-const x Real [-0.0001, 0]) (assert (forall ((y Real [0, 1])) (< (log x) y)))",
+        &["unsat"],
+    )]);
+}
+
+#[test]
+fn an_objective_that_keeps_improving_heeds_the_time_limit() {
+    let script = "(declare-const n Int) (minimize (+ n (sin n))) (check-sat)";
+    assert!(solve("--timeout 0.2", script.to_owned()).stdout.starts_with("unknown"));
+}
