@@ -97,7 +97,7 @@ pub struct Solve {
     /// Solve those queries to this precision [default: 0.98 D]
     #[arg(long, value_name = "I", value_parser = positive, allow_hyphen_values = true)]
     inner_delta: Option<f64>,
-    /// Do not refine counterexamples with NLopt
+    /// With --paper, do not refine counterexamples with NLopt
     #[arg(long)]
     no_local_optimization: bool,
     /// Switch techniques off, to measure what they buy

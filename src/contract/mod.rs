@@ -1,4 +1,5 @@
-//! Pruning operators. Each shrinks boxes and loses no solution of a [`System`].
+//! Pruning operators. Each shrinks boxes, and keeps a solution of a [`System`] if there is one.
+//! All but [`Monotonicity`] keep every solution.
 
 mod asymptote;
 mod monotonicity;

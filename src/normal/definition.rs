@@ -1,9 +1,11 @@
 //! Equations that define a variable, chosen so that no definition depends on itself.
 
-use rustc_hash::FxHashSet;
+use std::hash::{Hash, Hasher};
 
-use super::{Atom, Formula, Formulas, Relation};
-use crate::term::expr::{Expr, Substitution};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+
+use super::{Atom, Formulas, Relation};
+use crate::term::expr::{Expr, Exprs, Substitution};
 use crate::term::{Sort, Var};
 
 /// Variables with the expressions that they equal.
@@ -20,23 +22,27 @@ impl Definitions {
     pub fn find(formulas: &mut Formulas, atoms: &[Atom], rank: impl Fn(Var) -> Option<u8>) -> Self {
         let mut found = Self::default();
         let is_inequality = |atom: &&Atom| atom.relation == Relation::Le;
-        let at_most_zero: FxHashSet<Expr> =
-            atoms.iter().filter(is_inequality).map(|atom| atom.expr).collect();
-        // The shortest go first, so that a variable that is given a constant is defined as that.
-        let mut atoms = atoms.to_vec();
-        atoms.sort_by_key(|atom| {
-            formulas.exprs.summands(atom.expr).filter(|&(e, _)| !formulas.exprs.is_closed(e)).count()
-        });
-        for atom in &atoms {
-            let is_equation = atom.relation == Relation::Eq
-                || (is_inequality(&atom) && at_most_zero.len() > 1 && {
-                    let opposite = formulas.exprs.negate(atom.expr);
-                    opposite < atom.expr && at_most_zero.contains(&opposite)
-                });
-            if is_equation {
-                found.take(formulas, atom.expr, &rank);
-            }
+        let at_most_zero: FxHashMap<u64, Expr> = atoms
+            .iter()
+            .filter(is_inequality)
+            .map(|atom| (fingerprint(&formulas.exprs, atom.expr, 1.0), atom.expr))
+            .collect();
+        let mut equations: Vec<Expr> = Vec::new();
+        for atom in atoms {
+            // Two opposite inequalities are an equation too.
+            let opposite = at_most_zero
+                .get(&fingerprint(&formulas.exprs, atom.expr, -1.0))
+                .filter(|_| is_inequality(&atom));
+            let is_paired =
+                opposite.is_some_and(|&other| other < atom.expr && other == formulas.exprs.negate(atom.expr));
+            equations.extend((atom.relation == Relation::Eq || is_paired).then_some(atom.expr));
         }
+        // The shortest go first, so that a variable that is given a constant is defined as that.
+        let exprs = &formulas.exprs;
+        equations.sort_by_cached_key(|&equation| {
+            exprs.summands(equation).filter(|&(e, _)| !exprs.is_closed(e)).count()
+        });
+        equations.into_iter().for_each(|equation| found.take(formulas, equation, &rank));
         found
     }
 
@@ -93,9 +99,12 @@ impl Definitions {
     }
 }
 
-impl Formulas {
-    /// The atoms among `formulas`.
-    pub fn only_atoms(&self, formulas: &[Formula]) -> Vec<Atom> {
-        formulas.iter().filter_map(|&formula| self.as_atom(formula)).collect()
+/// A hash of `sign` times `expr`, which spares building the negation of every atom.
+fn fingerprint(exprs: &Exprs, expr: Expr, sign: f64) -> u64 {
+    let mut hasher = FxHasher::default();
+    for (summand, coefficient) in exprs.summands(expr) {
+        let range = exprs.range(coefficient);
+        (summand, (sign * (range.lo + range.hi)).to_bits()).hash(&mut hasher);
     }
+    hasher.finish()
 }

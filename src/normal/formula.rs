@@ -79,8 +79,14 @@ impl Formulas {
         post_order(roots, |formula, found| found.extend(self.children(formula)))
     }
 
+    /// Those of `formulas` that are atoms.
+    pub fn only_atoms(&self, formulas: &[Formula]) -> Vec<Atom> {
+        formulas.iter().filter_map(|&formula| self.as_atom(formula)).collect()
+    }
+
+    /// The atoms that occur in `roots`.
     pub fn atoms(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Atom> {
-        self.reachable(roots).into_iter().filter_map(|formula| self.as_atom(formula)).collect()
+        self.only_atoms(&self.reachable(roots))
     }
 
     /// The variables that occur in `roots`, in order.

@@ -43,10 +43,8 @@ pub fn normalise(
     let (objectives, domains): (Vec<Expr>, Vec<Formula>) =
         objectives.iter().map(|&term| translator.single_case(term)).unzip();
     conjuncts.extend(domains);
-    let unrefereed: Vec<Formula> = hiding_quantifiers(terms, assertions)
-        .into_iter()
-        .map(|term| translator.formula(term, true))
-        .collect();
+    let hiding = if translator.has_quantifier { hiding_quantifiers(terms, assertions) } else { Vec::new() };
+    let unrefereed: Vec<Formula> = hiding.into_iter().map(|term| translator.formula(term, true)).collect();
     let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
     let root = formulas.and(conjuncts);
     let (ground, mut clauses) = clause::extract(&mut formulas, root, &unrefereed);

@@ -14,6 +14,7 @@ pub struct Translator<'a> {
     pub formulas: Formulas,
     pub exact: bool,
     pub is_relaxed: bool,
+    pub has_quantifier: bool,
     /// Each Boolean term, and each negation of one, that is needed.
     translated: FxHashMap<(Term, bool), Formula>,
     pub cases: FxHashMap<Term, Cases>,
@@ -34,6 +35,7 @@ impl<'a> Translator<'a> {
             formulas: Formulas::new(terms),
             exact,
             is_relaxed: false,
+            has_quantifier: false,
             translated: FxHashMap::default(),
             cases: FxHashMap::default(),
             switches: Vec::new(),
@@ -89,6 +91,7 @@ impl<'a> Translator<'a> {
             Node::Bool(value) => Formula::constant(*value == positive),
             Node::Var(var) => self.formulas.literal(*var, positive),
             Node::Bind(quantifier, variables, body) => {
+                self.has_quantifier = true;
                 let body = self.formula(*body, positive);
                 if (*quantifier == Quantifier::Forall) == positive {
                     return self.universal(variables, body);

@@ -12,7 +12,6 @@ pub enum Technique {
     TaylorModels,
     HigherOrders,
     LinearRelaxation,
-
     Monotonicity,
     Influence,
     ExactLinear,
@@ -55,7 +54,7 @@ pub struct Settings {
     pub exact: bool,
     /// Run the published procedure alone.
     pub paper: bool,
-    /// Refine counterexamples with NLopt.
+    /// Whether the published procedure refines counterexamples with NLopt.
     pub local_optimization: bool,
     pub stopping: Stopping,
     /// Threads; at least one.

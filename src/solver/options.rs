@@ -89,7 +89,7 @@ impl Options {
         Self { paper, ..self }
     }
 
-    /// Refine counterexamples with NLopt. On by default.
+    /// With [`paper`](Self::paper), refine counterexamples with NLopt. On by default.
     pub fn local_optimization(self, local_optimization: bool) -> Self {
         Self { local_optimization, ..self }
     }

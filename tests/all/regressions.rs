@@ -98,3 +98,21 @@ fn an_objective_that_keeps_improving_heeds_the_time_limit() {
     let script = "(declare-const n Int) (minimize (+ n (sin n))) (check-sat)";
     assert!(solve("--timeout 0.2", script.to_owned()).stdout.starts_with("unknown"));
 }
+
+#[test]
+fn a_defined_integer_is_never_instantiated_at_a_fraction() {
+    answers(&[
+        (
+            "",
+            "(declare-const a Real [0, 0]) (assert (forall ((n Int) (m Int [-9, 9]) (k Int [-9, 9]))
+               (=> (= n (- (* m k) (* m m) (* k k))) (<= n a))))",
+            &["delta-sat"],
+        ),
+        (
+            "",
+            "(declare-const a Real [0, 0.1]) (assert (forall ((n Int))
+               (=> (= n (to_int (/ (log 8) (log 2)))) (<= (* (- n 2) (- 3 n)) a))))",
+            &["delta-sat", "unknown"],
+        ),
+    ]);
+}

@@ -22,6 +22,7 @@ use crate::term::{Assignment, Var, post_order};
 
 /// The work that a case gets before it is first put off.
 const FIRST_PATIENCE: u64 = 1_000_000;
+const MAX_PATIENCE: u64 = 1 << 50;
 
 /// A conjunction of atoms that implies the formula.
 struct Case {
@@ -172,7 +173,7 @@ impl Boolean {
             if self.blocking.take().is_none() {
                 return Some(Step::Refuted);
             }
-            self.patience *= 4;
+            self.patience = (4 * self.patience).min(MAX_PATIENCE);
             return (!std::mem::take(&mut self.is_worth_retrying) && self.sat.is_ok())
                 .then_some(Step::Exhausted(Reason::Precision));
         }

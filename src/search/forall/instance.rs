@@ -3,15 +3,24 @@
 use crate::interval::{Binary, Function};
 use crate::normal::{Clause, Connective, Formula, Formulas, Logic, Relation, Role};
 use crate::term::expr::{Expr, Exprs, Shape, Substitution, Value};
-use crate::term::{Assignment, Rational, Sort, Var};
+use crate::term::{Assignment, Rational, Sort, Var, rational};
 
 /// Each of `variables` replaced by its value at `point`.
 pub fn fixing(exprs: &mut Exprs, variables: &[Var], point: &Assignment) -> Substitution {
     variables.iter().map(|var| (*var, exprs.constant(point.get(var).cloned().unwrap_or_default()))).collect()
 }
 
-/// The body at one point.
+/// The body at one point, which must give each variable a value of its sort.
 pub fn numeric(formulas: &mut Formulas, clause: &Clause, counterexample: &Assignment) -> Formula {
+    let exprs = &formulas.exprs;
+    let fits = |(&var, value): (&Var, &Rational)| {
+        exprs.sort(var) == Sort::Real
+            || (value.is_int() && exprs.domain(var).contains(rational::to_f64(value)))
+    };
+    if !counterexample.iter().all(fits) {
+        debug_assert!(false, "an integer or a Boolean has a value of another sort");
+        return Formula::TRUE;
+    }
     let mut substitution = fixing(&mut formulas.exprs, &clause.variables, counterexample);
     formulas.substitute(clause.body, &mut substitution)
 }

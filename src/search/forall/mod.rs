@@ -136,7 +136,7 @@ impl Universal {
                     None => {}
                 }
             }
-            turn *= 2;
+            turn = (2 * turn).min(1 << 50);
         }
     }
 

@@ -113,6 +113,11 @@ impl Presolved {
         let (variables, expressions) = &self.definitions;
         let values = formulas.exprs.evaluate(expressions, point);
         for (var, value) in variables.iter().zip(values) {
+            if formulas.exprs.sort(*var) != Sort::Real {
+                // Its enclosure may hold two integers, and then the midpoint is neither.
+                point.insert(*var, value.approximate().floor().into());
+                continue;
+            }
             // δ can excuse an equation that rounding has broken, but not a bound.
             let range = self.former_ranges.get(var).filter(|range| !range.allows(&value.approximate()));
             point.insert(

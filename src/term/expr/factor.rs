@@ -3,6 +3,7 @@
 //! Term by term, `x² - x y + y²` is enclosed as everything once `x` or `y` is unbounded, however
 //! the ranges are split. Completed squares and common factors keep such signs visible.
 
+use super::simplify::MAX_FLATTENED;
 use super::{Expr, Exprs, Shape};
 use crate::term::{Rational, Var};
 
@@ -69,11 +70,14 @@ impl Exprs {
         self.sum(parts)
     }
 
-    /// The factors of a summand that have positive exponents.
+    /// The factors of a summand that have positive exponents. One that a division would not cancel
+    /// against stays whole.
     fn powers(&self, summand: Expr) -> Vec<(Expr, i32)> {
         match self.shape(summand) {
-            Shape::Product(factors) if factors.len() <= 32 => {
-                factors.iter().copied().filter(|&(_, n)| (1..=64).contains(&n)).collect()
+            Shape::Product(factors)
+                if factors.len() <= MAX_FLATTENED && factors.iter().all(|&(_, n)| n.abs() <= 64) =>
+            {
+                factors.iter().copied().filter(|&(_, n)| n > 0).collect()
             }
             _ => vec![(summand, 1)],
         }

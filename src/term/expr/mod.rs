@@ -61,8 +61,9 @@ impl Exprs {
         let variables = (0..terms.variable_count() as u32).map(|i| (terms.var_sort(Var(i)), Some(Var(i))));
         let mut exprs =
             Self { shapes: IndexSet::default(), facts: Vec::new(), variables: variables.collect() };
-        exprs.constant(Rational::ZERO);
-        exprs.constant(Rational::ONE);
+        for value in [Rational::ZERO, Rational::ONE] {
+            exprs.intern(Shape::Const(Box::new(value)));
+        }
         exprs
     }
 
@@ -165,7 +166,7 @@ impl Exprs {
     }
 
     pub fn constant(&mut self, value: Rational) -> Expr {
-        self.intern(Shape::Const(Box::new(value)))
+        if value.is_one() { Expr::ONE } else { self.intern(Shape::Const(Box::new(value))) }
     }
 
     pub fn pi(&mut self) -> Expr {

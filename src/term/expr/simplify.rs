@@ -9,7 +9,7 @@ use crate::term::rational::{self, MAX_BITS};
 use crate::term::{Rational, Sort};
 
 /// A longer sum or product stays whole inside another, so that nesting costs linear time.
-const MAX_FLATTENED: usize = 32;
+pub(super) const MAX_FLATTENED: usize = 32;
 /// Powers of powers are merged up to this exponent.
 const MAX_EXPONENT: i64 = 1 << 16;
 
