@@ -114,6 +114,11 @@ impl Portfolio {
             (0..tape.dimension()).all(|slot| tape.is_integer(slot))
                 && system.rows.iter().any(|row| !tape.is_linear(row.slot))
         };
+        let is_loose_worthwhile = cx.settings.uses(Technique::LocalSearch)
+            && presolved.has_definitions()
+            && self.brief.is_closed
+            && self.brief.slack > 0.0
+            && (self.exhausted.is_none() || self.work[Member::Loose as usize] < 100 * TURN);
         let share = |member: Member| match (member, system.choices()) {
             (Member::Direct, _) => 1.0,
             (Member::Learning, _) if !cx.settings.uses(Technique::ClauseLearning) => 0.0,
@@ -124,13 +129,10 @@ impl Portfolio {
             // The simplex sees nothing of products, and over integers propagation is strong.
             (Member::Learning, _) if is_nonlinear_discrete() => 0.25,
             (Member::Learning, _) => 3.0,
-            (Member::Loose, _) if self.exhausted.is_some() && self.work[member as usize] > 100 * TURN => 0.0,
-            (Member::Loose, _)
-                if self.brief.is_closed && self.brief.slack > 0.0 && presolved.has_definitions() =>
-            {
-                if cx.settings.uses(Technique::LocalSearch) { 0.1 } else { 0.0 }
-            }
-            (Member::Loose, _) => 0.0,
+            (Member::Loose, _) if !is_loose_worthwhile => 0.0,
+            // In so many dimensions branching seldom ends, and a local search is the best hope.
+            (Member::Loose, 0) if tape.dimension() > 32 => 1.0,
+            (Member::Loose, _) => 0.1,
         };
         let head_start = |member: Member| if member == Member::Direct { 0 } else { TURN / 2 };
         let lateness =
