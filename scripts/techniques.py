@@ -1,19 +1,17 @@
 #!/usr/bin/env python3
-"""Prints what each technique of the search buys: the problems lost, and the time, without it alone."""
+"""Prints what each technique of the search buys: the problems lost, and the work, without it alone."""
 
 import argparse
 import csv
-import math
 import re
 import subprocess
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SOLVER = ROOT / "target/release/efsolve"
-# Shorter runs are mostly start-up, and are not compared.
-NOISE_SECONDS = 0.02
+# About what starting the process costs, so that a small difference in a tiny run does not count.
+START_WORK = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -31,13 +29,14 @@ def problems(folder: Path) -> list[Problem]:
         return [Problem(folder / row["file"], ("--delta", row["delta"])) for row in rows]
 
 
-def seconds(problem: Problem, timeout: float, *flags: str) -> float | None:
-    """The wall time of one run, if it gives an answer."""
-    command = [str(SOLVER), "--timeout", str(timeout), *problem.flags, *flags, str(problem.path)]
-    start = time.perf_counter()
-    replies = subprocess.run(command, capture_output=True, text=True, check=False).stdout.split()
-    answered = "unknown" not in replies and ("unsat" in replies or "delta-sat" in replies)
-    return time.perf_counter() - start if answered else None
+def work(problem: Problem, timeout: float, *flags: str) -> int | None:
+    """The work that one run counts, if it gives an answer. Unlike time, it repeats exactly."""
+    command = [str(SOLVER), "--stats", "--timeout", str(timeout), *problem.flags, *flags, str(problem.path)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    replies = done.stdout.split()
+    if "unknown" in replies or not ("unsat" in replies or "delta-sat" in replies):
+        return None
+    return START_WORK + sum(map(int, re.findall(r"^work +(\d+)", done.stderr, re.MULTILINE)))
 
 
 def main() -> None:
@@ -46,23 +45,18 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=1.0)
     arguments = parser.parse_args()
     every = [problem for folder in arguments.folders for problem in problems(folder)]
-    base = {problem: taken for problem in every if (taken := seconds(problem, arguments.timeout))}
+    base = {problem: taken for problem in every if (taken := work(problem, arguments.timeout))}
     print(f"{len(base)} of {len(every)} are solved with every technique.\n")
-    print("| Without | Lost | Twice as slow | Twice as fast | Time | Worst hit |")
-    print("| --- | --: | --: | --: | --: | --- |")
+    print("| Without | Lost | Twice the work | Half the work | Hit hardest |")
+    print("| --- | --: | --: | --: | --- |")
     for name in re.findall(r'\("([a-z-]+)", Self::', (ROOT / "src/search/settings.rs").read_text()):
-        times = {problem: seconds(problem, arguments.timeout, "--without", name) for problem in base}
-        ratios = {problem: (taken or arguments.timeout) / base[problem] for problem, taken in times.items()}
-        clear = [
-            ratios[problem]
-            for problem, taken in times.items()
-            if taken and max(taken, base[problem]) > NOISE_SECONDS
-        ]
-        lost = [problem for problem, taken in times.items() if taken is None]
-        mean = math.exp(sum(map(math.log, ratios.values())) / len(ratios))
-        worst = max(lost or ratios, key=ratios.__getitem__).path.stem
-        slower, faster = sum(ratio > 2 for ratio in clear), sum(ratio < 0.5 for ratio in clear)
-        print(f"| `{name}` | {len(lost)} | {slower} | {faster} | {mean:.2f}x | {worst} |", flush=True)
+        runs = {problem: work(problem, arguments.timeout, "--without", name) for problem in base}
+        ratios = {problem: taken / base[problem] for problem, taken in runs.items() if taken}
+        lost = [problem for problem in base if problem not in ratios]
+        worst = min(lost, key=base.__getitem__) if lost else max(ratios, key=ratios.__getitem__)
+        harm = "lost" if lost else f"{ratios[worst]:.0f}x"
+        more, less = sum(r > 2 for r in ratios.values()), sum(r < 0.5 for r in ratios.values())
+        print(f"| `{name}` | {len(lost)} | {more} | {less} | {worst.path.stem}, {harm} |", flush=True)
 
 
 if __name__ == "__main__":

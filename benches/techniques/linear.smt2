@@ -1,0 +1,12 @@
+; Five linear constraints with no bounds, which add up to 0 > 1.
+(set-option :precision 0.0001)
+(declare-const a Real)
+(declare-const b Real)
+(declare-const c Real)
+(declare-const d Real)
+(assert (> (+ a b (- c)) d))
+(assert (> (+ c (* 2 d)) (* 3 a)))
+(assert (> (* 3 a) (+ b c 1)))
+(assert (> c (* 2 d)))
+(assert (> d a))
+(check-sat)
