@@ -96,7 +96,7 @@ fn a_logarithm_under_forall_needs_a_positive_unknown() {
 #[test]
 fn an_objective_that_keeps_improving_heeds_the_time_limit() {
     let script = "(declare-const n Int) (minimize (+ n (sin n))) (check-sat)";
-    assert!(solve("--timeout 0.2", script.to_owned()).stdout.starts_with("unknown"));
+    assert!(solve("--timeout 0.2", script).stdout.starts_with("unknown"));
 }
 
 #[test]
