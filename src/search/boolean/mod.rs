@@ -23,6 +23,8 @@ use crate::term::{Assignment, Var, post_order};
 /// The work that a case gets before it is first put off.
 const FIRST_PATIENCE: u64 = 1_000_000;
 const MAX_PATIENCE: u64 = 1 << 50;
+/// The theory's work in one call of the SAT solver, whose own work is not counted and can be far more.
+const MAX_CALL: u64 = 4_000_000;
 
 /// A conjunction of atoms that implies the formula.
 struct Case {
@@ -161,7 +163,8 @@ impl Boolean {
     fn next_case(&mut self, cx: &mut Context, until: u64) -> Option<Step> {
         let (before, conflicts) = (self.theory.work(), self.theory.conflicts);
         // The clock of the deadline is read between calls, so each is kept short.
-        self.theory.until = before + (until - cx.work()).min(50_000_000);
+        let longest = MAX_CALL.max(500 * self.literal_of.len() as u64);
+        self.theory.until = before + (until - cx.work()).min(longest);
         self.theory.brake.0.set(false);
         let answer = self.sat.solve_limited_preserving_trail_th(&mut self.theory, self.blocking.as_slice());
         let found = (answer == lbool::TRUE && (self.theory.is_solved || !self.theory.insists))
