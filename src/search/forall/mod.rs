@@ -205,7 +205,7 @@ impl Universal {
         }
     }
 
-    /// Whether a bound variable is unbounded or was eliminated, or several atoms have unknowns.
+    /// Whether a bound variable is unbounded, or several atoms have unknowns.
     fn calls_for_terms(&self, cx: &Context, inquiry: &Inquiry) -> bool {
         let dependents =
             cx.formulas.dependents(self.clause.body, |var| self.unknowns.binary_search(&var).is_ok());
