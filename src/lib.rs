@@ -34,7 +34,7 @@ mod tape;
 mod term;
 
 pub use search::{Reason, Statistics};
-pub use solver::{Answer, Error, Options, Solver, Term, Value, Witness};
+pub use solver::{Answer, Error, Options, Solver, Term, Undefined, Value, Witness};
 pub use term::Sort;
 
 /// What benches/kernel.rs measures. It is no part of the API, and any release may change it.

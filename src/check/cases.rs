@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::number::Number;
 use super::truth::Truth;
-use crate::term::Grade;
+use crate::term::{Grade, Rational};
 
 /// Past this many, the least certain cases are lumped into one that proves nothing.
 const MAX_CASES: usize = 16;
@@ -20,6 +20,16 @@ pub struct Case {
 impl Case {
     pub fn total(number: Number) -> Self {
         Self { guard: Truth::TRUE, number }
+    }
+
+    /// With the value zero where it has none.
+    pub fn or_zero(self) -> Self {
+        let zero = Number::exact(Rational::ZERO);
+        Self::total(match (self.guard.least, self.guard.most) {
+            (Grade::Exact, _) => self.number,
+            (_, Grade::Exact) => self.number.either(&zero),
+            _ => zero,
+        })
     }
 }
 

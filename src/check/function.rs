@@ -6,7 +6,7 @@ use super::cases::Case;
 use super::number::Number;
 use super::range::Range;
 use super::truth::{Relation, Truth};
-use crate::term::{Function, Grade, Rational, rational};
+use crate::term::{Function, Grade, Rational, Totality, rational};
 
 /// Rational roots are looked for up to this degree.
 const MAX_ROOT: usize = 64;
@@ -14,20 +14,15 @@ const MAX_ROOT: usize = 64;
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
     pub delta: f64,
-    /// `/`, `div` and `mod` by zero give zero, which is one of the readings that SMT-LIB allows.
-    pub total_division: bool,
+    /// A total operation gives zero where it is undefined, which is one of the values that it may have.
+    pub totality: Totality,
     /// A pole of a term that varies is passed over, as it is under a `forall` over reals.
     pub skips_poles: bool,
 }
 
 impl Rules {
     pub fn quotient(self, a: &Number, b: &Number) -> Case {
-        let zero = Number::exact(Rational::ZERO);
-        match (self.total_division && b.may_be_zero(), b.range == Range::ZERO) {
-            (true, true) => Case::total(zero),
-            (true, false) => Case::total(a.over(b).either(&zero)),
-            (false, _) => Case { guard: self.off_pole(b), number: a.over(b) },
-        }
+        Case { guard: self.off_pole(b), number: a.over(b) }
     }
 
     /// The quotient that leaves a remainder which is not negative.
@@ -45,10 +40,7 @@ impl Rules {
     pub fn remainder(self, a: &Number, b: &Number, of_integers: bool) -> Case {
         let Case { guard, number: quotient } = self.euclidean_quotient(a, b);
         let number = a.minus(&b.times(&quotient));
-        if self.total_division && b.may_be_zero() {
-            let zero = Number::exact(Rational::ZERO);
-            return Case::total(if b.range == Range::ZERO { zero } else { number.either(&zero) });
-        }
+
         if quotient.as_exact().is_some() || b.may_be_zero() {
             return Case { guard, number };
         }

@@ -22,7 +22,7 @@ use self::goal::Goal;
 use self::point::Point;
 pub use self::range::{NAME as ARITHMETIC, Range};
 use self::truth::Truth;
-use crate::term::{Assignment, Grade, Rational, Sort, Term, Terms, Var};
+use crate::term::{Assignment, Grade, Rational, Sort, Term, Terms, Totality, Var};
 
 /// The boxes that each open `forall` gets in each round. One that is hard to decide, and that the
 /// formula can do without, thus does not hold up the others.
@@ -34,9 +34,9 @@ pub fn grade(
     assertions: &[Term],
     assignment: &Assignment,
     delta: f64,
-    exact_mode: bool,
+    totality: Totality,
 ) -> Grade {
-    let truths = Point::new(terms, assignment, delta, exact_mode).judge(assertions, |_| Truth::TRUE);
+    let truths = Point::new(terms, assignment, delta, totality).judge(assertions, |_| Truth::TRUE);
     truths.into_iter().fold(Truth::TRUE, Truth::and).least
 }
 
@@ -61,11 +61,11 @@ pub fn audit(
     terms: &Terms,
     assertions: &[Term],
     assignment: &Assignment,
-    (delta, exact_mode): (f64, bool),
+    (delta, totality): (f64, Totality),
     wanted: Grade,
     stop: &mut dyn FnMut() -> bool,
 ) -> Finding {
-    let point = Point::new(terms, assignment, delta, exact_mode);
+    let point = Point::new(terms, assignment, delta, totality);
     let mut proofs: FxHashMap<Goal, Proof> = FxHashMap::default();
     let mut open = 0;
     for boxes in ROUNDS {
@@ -108,8 +108,8 @@ pub enum Value {
 }
 
 /// The value of a term as written; failing that, the value it may count as within δ.
-pub fn evaluate(terms: &Terms, term: Term, assignment: &Assignment, delta: f64, exact_mode: bool) -> Value {
-    let point = Point::new(terms, assignment, delta, exact_mode);
+pub fn evaluate(terms: &Terms, term: Term, assignment: &Assignment, delta: f64, totality: Totality) -> Value {
+    let point = Point::new(terms, assignment, delta, totality);
     let universal = |goal| {
         let mut budget = 0..ROUNDS[1];
         forall::prove(point, goal, Grade::WithinDelta, || budget.next().is_some()).truth()

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::number::Number;
 use super::program::{Program, Scope};
 use super::truth::{Relation, Truth};
-use crate::term::{Assignment, Sort, Term, Terms, Var};
+use crate::term::{Assignment, Sort, Term, Terms, Totality, Var};
 
 /// A point, and how formulas are read at it.
 #[derive(Clone, Copy)]
@@ -33,8 +33,8 @@ impl<F: FnMut(Goal) -> Truth> Scope for Judged<'_, F> {
 }
 
 impl<'a> Point<'a> {
-    pub fn new(terms: &'a Terms, assignment: &'a Assignment, delta: f64, exact_mode: bool) -> Self {
-        Self { terms, assignment, rules: Rules { delta, total_division: exact_mode, skips_poles: false } }
+    pub fn new(terms: &'a Terms, assignment: &'a Assignment, delta: f64, totality: Totality) -> Self {
+        Self { terms, assignment, rules: Rules { delta, totality, skips_poles: false } }
     }
 
     pub fn variable(self, var: Var) -> Number {

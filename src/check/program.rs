@@ -155,9 +155,12 @@ impl<'a> Program<'a> {
             Node::Var(var) if step.arguments.is_empty() => return Cases::total(scope.variable(*var)),
             _ => return operand(0).clone(),
         };
-        let binary = |apply: &dyn Fn(&Number, &Number) -> Case| operand(0).combine(operand(1), apply);
-        // The zeros of a discrete divisor are not isolated among its values.
         let rules = scope.rules();
+        let read = |case: Case| if rules.totality.covers(op) { case.or_zero() } else { case };
+        let binary = |apply: &dyn Fn(&Number, &Number) -> Case| {
+            operand(0).combine(operand(1), |a, b| read(apply(a, b)))
+        };
+        // The zeros of a discrete divisor are not isolated among its values.
         let skipping =
             |term: Term| Rules { skips_poles: rules.skips_poles && !terms.is_discrete(term), ..rules };
         match op {
@@ -174,7 +177,7 @@ impl<'a> Program<'a> {
             Op::Max => binary(&|a, b| Case::total(a.max(b))),
             Op::Min => binary(&|a, b| Case::total(a.negated().max(&b.negated()).negated())),
             Op::Atan2 => binary(&|a, b| Case::total(atan2(a, b))),
-            Op::Call(function) => operand(0).map(|x| skipping(operands[0]).call(function, x)),
+            Op::Call(function) => operand(0).map(|x| read(skipping(operands[0]).call(function, x))),
             Op::Ite => {
                 Cases::choose([0, 1, 2].map(|i| self.truths[step.arguments[i]]), operand(3), operand(4))
             }

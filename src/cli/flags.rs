@@ -65,6 +65,9 @@ pub struct Solve {
     /// Answer sat, with a witness that needs no weakening
     #[arg(long)]
     exact: bool,
+    /// What an undefined term, such as sqrt(-1), is
+    #[arg(long, value_name = "READING", default_value = "false")]
+    undefined: crate::Undefined,
     /// Have the referee prove each forall of the witness again
     #[arg(long)]
     check: bool,
@@ -203,6 +206,7 @@ impl Solve {
             epsilon: self.epsilon,
             inner_delta: self.inner_delta,
             exact: self.exact,
+            undefined: self.undefined,
             check: self.check,
             paper: self.paper,
             local_optimization: !self.no_local_optimization,

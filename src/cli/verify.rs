@@ -95,7 +95,7 @@ pub fn judge(solver: &Solver, model: impl Read, deadline: Option<Instant>) -> Re
         let mut boxes = 0..boxes;
         let stop =
             &mut || boxes.next().is_none() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        check::audit(terms, &formulas, point, (solver.delta(), exact), wanted, stop)
+        check::audit(terms, &formulas, point, (solver.delta(), solver.options.totality()), wanted, stop)
     };
     let rank = |finding: &Finding| match finding {
         Finding::Fails { .. } => None,

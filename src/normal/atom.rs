@@ -3,7 +3,7 @@
 use dashu_base::{Abs, Gcd};
 use dashu_int::UBig;
 
-use super::{Formula, Formulas, Logic};
+use super::{Formula, Formulas};
 use crate::interval::{Function, Interval};
 use crate::term::expr::{Expr, Shape};
 use crate::term::{Rational, Sort, Var, rational};
@@ -85,7 +85,7 @@ impl Formulas {
         if role == Role::Exact && self.exprs.summands(expr).all(|(e, _)| self.exprs.is_integer(e)) {
             return self.integer_atom(expr, relation);
         }
-        self.intern(Logic::Atom(atom))
+        self.keep(atom)
     }
 
     pub fn compare(&mut self, expr: Expr, relation: Relation, role: Role) -> Formula {
@@ -107,17 +107,22 @@ impl Formulas {
     pub fn literal(&mut self, var: Var, value: bool) -> Formula {
         let var = self.exprs.var(var);
         let expr = if value { self.exprs.subtract(Expr::ONE, var) } else { var };
-        self.intern(Logic::Atom(Atom { expr, relation: Relation::Le, role: Role::Exact }))
+        self.keep(Atom { expr, relation: Relation::Le, role: Role::Exact })
     }
 
     /// The Boolean variable and value that an atom asks for, if it is such a literal.
     pub fn as_literal(&self, atom: Atom) -> Option<(Var, bool)> {
         let (summand, _) = self.exprs.summands(atom.expr).last()?;
         let var = self.exprs.as_var(summand).filter(|&var| self.exprs.sort(var) == Sort::Bool)?;
-        let is_literal = atom.relation == Relation::Le
-            && self.exprs.range(atom.expr) == Interval::new(0.0, 1.0)
-            && self.exprs.summands(atom.expr).all(|(e, _)| e == summand || e == Expr::ONE);
-        is_literal.then_some((var, atom.expr != summand))
+        let value = |(e, c): (Expr, Expr)| (e, self.exprs.coefficient(c).clone());
+        let is_complement = || {
+            self.exprs
+                .summands(atom.expr)
+                .map(value)
+                .eq([(Expr::ONE, Rational::ONE), (summand, Rational::NEG_ONE)])
+        };
+        (atom.relation == Relation::Le && (atom.expr == summand || is_complement()))
+            .then_some((var, atom.expr != summand))
     }
 
     pub fn as_bound(&mut self, atom: Atom) -> Option<Bound> {
@@ -164,7 +169,7 @@ impl Formulas {
             let expr = self.exprs.sum([(sum, sign), (Expr::ONE, -limit)]);
             match relation.decide(self.exprs.range(expr)) {
                 Some(truth) => Formula::constant(truth),
-                None => self.intern(Logic::Atom(Atom { expr, relation, role: Role::Exact })),
+                None => self.keep(Atom { expr, relation, role: Role::Exact }),
             }
         };
         match relation {

@@ -23,7 +23,11 @@ pub struct Clause {
 impl Clause {
     /// Whether a premise that is an equation for a bound variable could not be substituted.
     pub fn keeps_definition(&self, formulas: &Formulas) -> bool {
-        hides_definition(formulas, self.body, |var| self.variables.binary_search(&var).is_ok())
+        let is_bound = |var| self.variables.binary_search(&var).is_ok();
+        formulas
+            .atoms([self.body])
+            .iter()
+            .any(|atom| atom.role == Role::Weak && denies_definition(&formulas.exprs, atom, is_bound))
     }
 }
 
@@ -35,8 +39,7 @@ pub fn extract(formulas: &mut Formulas, root: Formula, unrefereed: &[Formula]) -
     let unrefereed: FxHashSet<Formula> =
         unrefereed.iter().flat_map(|&formula| formulas.parts(Connective::And, formula)).collect();
     let (mut ground, mut selecting, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
-    let reachable = formulas.reachable([root]);
-    let is_quantified = reachable.iter().any(|&formula| matches!(formulas.logic(formula), Logic::Forall(..)));
+    let is_quantified = formulas.is_quantified(root);
     for conjunct in formulas.parts(Connective::And, root) {
         let plain = match formulas.logic(conjunct).clone() {
             Logic::Forall(variables, body) => {
@@ -51,7 +54,8 @@ pub fn extract(formulas: &mut Formulas, root: Formula, unrefereed: &[Formula]) -
                 split(formulas, &variables, body, &mut clauses);
                 formulas.literal(selector, true)
             }),
-            _ => harden_bound(formulas, conjunct, |_| true),
+            Logic::Atom(atom) if atom.relation != Relation::Ne => harden_bound(formulas, atom, |_| true),
+            _ => conjunct,
         };
         ground.push(plain);
         let is_selecting = plain != conjunct && formulas.as_atom(conjunct).is_none();
@@ -72,9 +76,6 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
     let mut count = 1;
     while let Some(body) = pending.pop() {
         let mut disjuncts = formulas.parts(Connective::Or, body);
-        for disjunct in &mut disjuncts {
-            *disjunct = harden_bound(formulas, *disjunct, is_bound);
-        }
         let mut conjunctions = (0..disjuncts.len()).filter(|&i| formulas.as_atom(disjuncts[i]).is_none());
         let only = conjunctions.clone().next().filter(|_| conjunctions.clone().nth(1).is_none());
         if let Some(index) =
@@ -102,27 +103,25 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
 /// Whether a conjunction has the negation of an equation for a bound variable, as in each case of the
 /// premise `z = (ite c a b)`. Unless that comes to the top and is substituted, δ empties the premise.
 fn hides_definition(formulas: &Formulas, conjunction: Formula, is_bound: impl Fn(Var) -> bool) -> bool {
-    let exprs = &formulas.exprs;
-    formulas.atoms([conjunction]).iter().any(|atom| {
-        (atom.relation, atom.role) == (Relation::Ne, Role::Weak)
-            && exprs.summands(atom.expr).any(|(summand, _)| exprs.as_var(summand).is_some_and(&is_bound))
-    })
+    formulas.atoms([conjunction]).iter().any(|atom| denies_definition(&formulas.exprs, atom, &is_bound))
+}
+
+fn denies_definition(exprs: &Exprs, atom: &Atom, is_bound: impl Fn(Var) -> bool) -> bool {
+    atom.relation == Relation::Ne
+        && atom.role != Role::Pole
+        && exprs.summands(atom.expr).any(|(summand, _)| exprs.as_var(summand).is_some_and(&is_bound))
 }
 
 /// A constant bound on one chosen variable is never weakened.
-pub(super) fn harden_bound(
-    formulas: &mut Formulas,
-    formula: Formula,
-    is_chosen: impl Fn(Var) -> bool,
-) -> Formula {
-    match formulas.as_atom(formula) {
-        Some(atom)
-            if atom.role == Role::Weak
-                && formulas.as_bound(atom).is_some_and(|bound| is_chosen(bound.var)) =>
-        {
+pub(super) fn harden_bound(formulas: &mut Formulas, atom: Atom, is_chosen: impl Fn(Var) -> bool) -> Formula {
+    // The premise `y = 2` is a range too. No rational counterexample meets `y = π`.
+    let is_point = atom.relation == Relation::Ne;
+    let bound = formulas.as_bound(if is_point { Atom { relation: Relation::Eq, ..atom } } else { atom });
+    match bound.filter(|bound| !is_point || formulas.exprs.as_const(bound.limit).is_some()) {
+        Some(bound) if atom.role == Role::Weak && is_chosen(bound.var) => {
             formulas.atom(Atom { role: Role::Exact, ..atom })
         }
-        _ => formula,
+        _ => formulas.keep(atom),
     }
 }
 

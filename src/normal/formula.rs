@@ -79,6 +79,10 @@ impl Formulas {
         post_order(roots, |formula, found| found.extend(self.children(formula)))
     }
 
+    pub fn is_quantified(&self, root: Formula) -> bool {
+        self.reachable([root]).into_iter().any(|formula| matches!(self.logic(formula), Logic::Forall(..)))
+    }
+
     /// Those of `formulas` that are atoms.
     pub fn only_atoms(&self, formulas: &[Formula]) -> Vec<Atom> {
         formulas.iter().filter_map(|&formula| self.as_atom(formula)).collect()
@@ -176,6 +180,14 @@ impl Formulas {
     pub fn negate(&mut self, root: Formula, mut negate: impl FnMut(&mut Self, Atom) -> Formula) -> Formula {
         self.rebuild(root, true, |formulas, leaf| {
             formulas.as_atom(leaf).map_or(leaf, |atom| negate(formulas, atom))
+        })
+    }
+
+    /// The formula that holds, where every expression has a value, exactly when `root` does not.
+    pub fn opposite(&mut self, root: Formula) -> Formula {
+        self.negate(root, |formulas, atom| {
+            let complement = formulas.complement(atom);
+            formulas.atom(complement)
         })
     }
 

@@ -16,40 +16,55 @@ pub use atom::{Atom, Relation, Role};
 pub use clause::Clause;
 pub use definition::Definitions;
 pub use formula::{Connective, Formula, Formulas, Logic};
+pub use numeric::Case;
+pub use translate::Reading;
 
-use crate::term::expr::Expr;
-use crate::term::{Node, Op, Quantifier, Term, Terms, post_order};
+use crate::term::{Node, Op, Quantifier, Sort, Term, Terms, post_order};
 
 #[derive(Debug)]
 pub struct Normal {
     pub ground: Formula,
     pub clauses: Vec<Clause>,
-    pub objectives: Vec<Expr>,
+    /// Each equals its term where the guard holds, and the term has no value elsewhere.
+    pub objectives: Vec<Case>,
+    /// Each term that is not plainly defined, with the formula that it is.
+    pub domains: Vec<(Term, Formula)>,
+    /// The constant bounds on the bound variables of those formulas.
+    pub ranges: Vec<Formula>,
     /// Whether a quantifier was dropped for its alternation. Then only `unsat` carries over.
     pub is_relaxed: bool,
 }
 
-/// The normal form, unless `should_stop` comes true first. With `exact`, division is total.
+/// The normal form, unless `should_stop` comes true first.
 pub fn normalise(
     terms: &Terms,
     assertions: &[Term],
     objectives: &[Term],
-    exact: bool,
+    reading: Reading,
     should_stop: &dyn Fn() -> bool,
 ) -> Option<(Formulas, Normal)> {
-    let mut translator = translate::Translator::new(terms, exact);
+    let mut translator = translate::Translator::new(terms, reading);
     translator.translate(assertions, objectives, should_stop)?;
     let mut conjuncts: Vec<Formula> = assertions.iter().map(|&term| translator.formula(term, true)).collect();
-    let (objectives, domains): (Vec<Expr>, Vec<Formula>) =
-        objectives.iter().map(|&term| translator.single_case(term)).unzip();
-    conjuncts.extend(domains);
+    let mut objective = |&term: &Term| {
+        let (value, guard) = translator.single_case(term);
+        let formulas = &mut translator.formulas;
+        let guard = formulas.harden(guard);
+        if !formulas.is_quantified(guard) {
+            return Case { guard, value };
+        }
+        let selector = formulas.exprs.new_var(Sort::Bool, None);
+        let is_off = formulas.literal(selector, false);
+        conjuncts.push(formulas.or([is_off, guard]));
+        Case { guard: formulas.literal(selector, true), value }
+    };
+    let objectives = objectives.iter().map(&mut objective).collect();
     let hiding = if translator.has_quantifier { hiding_quantifiers(terms, assertions) } else { Vec::new() };
     let unrefereed: Vec<Formula> = hiding.into_iter().map(|term| translator.formula(term, true)).collect();
     let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
     let root = formulas.and(conjuncts);
     let (ground, mut clauses) = clause::extract(&mut formulas, root, &unrefereed);
-    // At a point there is no value within δ of such a domain. An atom with a bound variable has
-    // been renamed, and so stays weak.
+    // At a point there is no value within δ of such a domain.
     for clause in clauses.iter_mut().filter(|_| !translator.open_domains.is_empty()) {
         clause.body =
             formulas.map(clause.body, |formulas, atom| match translator.open_domains.contains(&atom) {
@@ -57,7 +72,17 @@ pub fn normalise(
                 false => formulas.keep(atom),
             });
     }
-    Some((formulas, Normal { ground, clauses, objectives, is_relaxed }))
+    Some((
+        formulas,
+        Normal {
+            ground,
+            clauses,
+            objectives,
+            domains: translator.domains,
+            ranges: translator.ranges,
+            is_relaxed,
+        },
+    ))
 }
 
 /// The conjuncts of the assertions that have a quantifier somewhere below their top.

@@ -2,11 +2,11 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::translate::Translator;
+use super::translate::{Switch, Translator};
 use super::{Formula, Relation, Role};
 use crate::interval::{Binary, Function};
 use crate::term::expr::Expr;
-use crate::term::{Node, Op, Rational, Sort, Term};
+use crate::term::{Node, Op, Rational, Sort, Term, rational};
 
 /// Past this many cases, each `ite` of a term gets a Boolean switch instead.
 const MAX_CASES: usize = 32;
@@ -14,8 +14,8 @@ const MAX_CASES: usize = 32;
 /// Where `guard` holds, the term is defined and equals `value`.
 #[derive(Clone, Copy, Debug)]
 pub struct Case {
-    guard: Formula,
-    value: Expr,
+    pub guard: Formula,
+    pub value: Expr,
 }
 
 pub type Cases = SmallVec<[Case; 1]>;
@@ -39,13 +39,15 @@ impl Translator<'_> {
                     }
                 }
                 cases.retain(|case| case.guard != Formula::FALSE);
-                if cases.len() > MAX_CASES { smallvec![self.switched(&cases)] } else { cases }
+                if cases.len() > MAX_CASES { smallvec![self.switched(term, &cases)] } else { cases }
             }
             Node::Apply(op, arguments) => {
                 let mut cases = Cases::new();
                 for (guard, operands) in self.combinations(arguments) {
                     let (value, domain) = self.operation(*op, &operands);
-                    cases.push(Case { guard: self.formulas.and([guard, domain]), value });
+                    for case in self.completed(term, *op, &operands, Case { guard: domain, value }) {
+                        cases.push(Case { guard: self.formulas.and([guard, case.guard]), ..case });
+                    }
                 }
                 cases
             }
@@ -68,8 +70,14 @@ impl Translator<'_> {
         let [(_, of_margin), (_, of_jump)] = [exprs.summands(margin).last()?, exprs.summands(jump).last()?];
         let slope = exprs.coefficient(of_jump) / exprs.coefficient(of_margin);
         (exprs.scale(margin, slope.clone()) == jump).then(|| {
-            let excess = exprs.binary(Binary::Max, margin, Expr::ZERO);
-            exprs.sum([(otherwise, Rational::ONE), (excess, slope)])
+            let sign = if rational::is_negative(&slope) { Rational::NEG_ONE } else { Rational::ONE };
+            let [a, b] = [then, otherwise].map(|branch| exprs.scale(branch, sign.clone()));
+            let greater = if exprs.negate(a) == b {
+                exprs.unary(Function::Abs, a)
+            } else {
+                exprs.binary(Binary::Max, a, b)
+            };
+            exprs.scale(greater, sign)
         })
     }
 
@@ -97,7 +105,7 @@ impl Translator<'_> {
     /// A translated term as one expression and its guard.
     pub fn single_case(&mut self, term: Term) -> (Expr, Formula) {
         if self.cases[&term].len() != 1 {
-            let case = self.switched(&self.cases[&term].clone());
+            let case = self.switched(term, &self.cases[&term].clone());
             self.cases.insert(term, smallvec![case]);
         }
         let case = self.cases[&term][0];
@@ -105,7 +113,7 @@ impl Translator<'_> {
     }
 
     /// One case for many: each value counts if its switch is on, and exactly one switch is.
-    fn switched(&mut self, cases: &[Case]) -> Case {
+    fn switched(&mut self, term: Term, cases: &[Case]) -> Case {
         let formulas = &mut self.formulas;
         let (mut values, mut on, mut guards) = (Vec::new(), vec![(Expr::ONE, Rational::NEG_ONE)], Vec::new());
         let hard: Vec<Formula> = cases.iter().map(|case| formulas.harden(case.guard)).collect();
@@ -120,11 +128,56 @@ impl Translator<'_> {
             let another =
                 formulas.or(hard.iter().enumerate().filter(|&(i, _)| i != index).map(|(_, &guard)| guard));
             let mistakes = [formulas.and([is_off, hard[index]]), formulas.and([is_on, another])];
-            self.switches.push((switch, formulas.or(mistakes)));
+            self.switches.push(Switch { var: switch, term, is_wrong: formulas.or(mistakes) });
         }
         let excess = formulas.exprs.sum(on);
         guards.push(formulas.compare(excess, Relation::Eq, Role::Exact));
         Case { guard: formulas.and(guards), value: formulas.exprs.sum(values) }
+    }
+
+    /// The cases of `term`, given the one in which it is `defined`.
+    fn completed(&mut self, term: Term, op: Op, operands: &[Expr], defined: Case) -> Cases {
+        if defined.guard == Formula::TRUE {
+            return smallvec![defined];
+        }
+        self.domains.push((term, defined.guard));
+        match (op, operands) {
+            _ if !self.reading.totality.covers(op) => smallvec![defined],
+            (Op::Div | Op::IntDiv | Op::Mod, &[a, b]) => {
+                let parts = [
+                    self.formulas.exprs.binary(Binary::Gate, defined.value, b),
+                    self.unspecified(op, &[a], b),
+                ];
+                let value = self.formulas.exprs.sum(parts.map(|part| (part, Rational::ONE)));
+                smallvec![Case { guard: Formula::TRUE, value }]
+            }
+            _ => {
+                let domain = self.formulas.harden(defined.guard);
+                let (gap, value) =
+                    (self.formulas.opposite(domain), self.unspecified(op, operands, Expr::ZERO));
+                smallvec![Case { guard: domain, ..defined }, Case { guard: gap, value }]
+            }
+        }
+    }
+
+    /// Where `divisor` is zero, the unspecified value of `op` at `arguments`. Elsewhere zero.
+    fn unspecified(&mut self, op: Op, arguments: &[Expr], divisor: Expr) -> Expr {
+        if self.reading.assumes_zero {
+            return Expr::ZERO;
+        }
+        // Two such values are known to be equal only if their keys are the same expression. The keys are
+        // polynomials in free variables, which keep unrelated operations and arguments apart.
+        let exprs = &mut self.formulas.exprs;
+        let mut key = Vec::new();
+        for (position, &argument) in [Expr::ONE].iter().chain(arguments).enumerate() {
+            let offset = *self.offsets.entry((op, position)).or_insert_with(|| {
+                let var = exprs.new_var(Sort::Real, None);
+                exprs.var(var)
+            });
+            key.push((exprs.product([(offset, 1), (argument, 1)]), Rational::ONE));
+        }
+        let key = exprs.sum(key);
+        exprs.binary(Binary::AnyIfZero, key, divisor)
     }
 
     /// The value of an operation, and its domain.
@@ -205,20 +258,7 @@ impl Translator<'_> {
             let multiple = exprs.product([(whole, 1), (size, 1)]);
             if op == Op::Mod { exprs.subtract(a, multiple) } else { exprs.product([(multiple, 1), (b, -1)]) }
         };
-        if !self.exact {
-            return (value, self.formulas.nonzero(b));
-        }
-        // By zero, `/`, `div` and `mod` are three unrelated functions. A free offset keeps them apart.
-        let offset = match op {
-            Op::Div => Expr::ZERO,
-            _ => *self.offsets.entry(op).or_insert_with(|| {
-                let var = exprs.new_var(Sort::Real, None);
-                exprs.var(var)
-            }),
-        };
-        let dividend = exprs.subtract(a, offset);
-        let parts = [exprs.binary(Binary::Gate, value, b), exprs.binary(Binary::AnyIfZero, dividend, b)];
-        (exprs.sum(parts.map(|part| (part, Rational::ONE))), Formula::TRUE)
+        (value, self.formulas.nonzero(b))
     }
 
     fn power(&mut self, base: Expr, exponent: Expr) -> (Expr, Formula) {

@@ -7,21 +7,40 @@ use super::numeric::Cases;
 use super::{Atom, Connective, Formula, Formulas, Logic, Relation, Role};
 use crate::interval::{Binary, Function};
 use crate::term::expr::{Expr, Shape, Substitution};
-use crate::term::{Node, Op, Quantifier, Rational, Sort, Term, Terms, Var, post_order};
+use crate::term::{Node, Op, Quantifier, Rational, Sort, Term, Terms, Totality, Var, post_order};
+
+/// How undefined terms are read.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub totality: Totality,
+    /// Whether an unspecified value is taken to be zero, as a witness may and a refutation may not.
+    pub assumes_zero: bool,
+}
+
+/// A Boolean variable that stands for one case of `term`.
+pub struct Switch {
+    pub var: Var,
+    pub term: Term,
+    /// Holds where its value is the wrong one.
+    pub is_wrong: Formula,
+}
 
 pub struct Translator<'a> {
     pub terms: &'a Terms,
     pub formulas: Formulas,
-    pub exact: bool,
+    pub reading: Reading,
     pub is_relaxed: bool,
     pub has_quantifier: bool,
     /// Each Boolean term, and each negation of one, that is needed.
     translated: FxHashMap<(Term, bool), Formula>,
     pub cases: FxHashMap<Term, Cases>,
-    /// Each variable that stands for the test of an `ite`, with the formula that its value is wrong.
-    pub switches: Vec<(Var, Formula)>,
-    /// See the division by zero in `numeric`.
-    pub offsets: FxHashMap<Op, Expr>,
+    pub switches: Vec<Switch>,
+    /// Each term that is not plainly defined, with the formula that it is.
+    pub domains: Vec<(Term, Formula)>,
+    /// The constant bounds among the premises of each `forall`, on its variables as written.
+    pub ranges: Vec<Formula>,
+    /// See [`unspecified`](Self::unspecified).
+    pub offsets: FxHashMap<(Op, usize), Expr>,
     /// The atoms that keep an argument positive, where zero is a pole.
     pub open_domains: FxHashSet<Atom>,
     /// For each existential variable, the variables that are free where it is bound.
@@ -29,11 +48,13 @@ pub struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(terms: &'a Terms, exact: bool) -> Self {
+    pub fn new(terms: &'a Terms, reading: Reading) -> Self {
         Self {
             terms,
             formulas: Formulas::new(terms),
-            exact,
+            reading,
+            domains: Vec::new(),
+            ranges: Vec::new(),
             is_relaxed: false,
             has_quantifier: false,
             translated: FxHashMap::default(),
@@ -174,26 +195,29 @@ impl<'a> Translator<'a> {
     fn universal(&mut self, binders: &[Var], body: Formula) -> Formula {
         let mut bound: FxHashSet<Var> = binders.iter().copied().collect();
         let occurring = self.formulas.variables([body]);
-        let depends = |var: &Var| self.scopes.get(var).is_some_and(|free| !free.is_disjoint(&bound));
-        if occurring.iter().any(depends) {
+        // Dependence is read from the terms as written, for a formula that was relaxed no longer shows it.
+        let is_chosen_after = |var: Var| {
+            let outer =
+                post_order([var], |var, found| found.extend(self.scopes.get(&var).into_iter().flatten()));
+            self.scopes.contains_key(&var) && outer.iter().any(|var| binders.contains(var))
+        };
+        let mut alternates = occurring.iter().any(|&var| is_chosen_after(var));
+        // A switch whose test has a bound variable takes both values, and the wrong one is excused.
+        let mut disjuncts = vec![body];
+        for switch in self.switches.iter().filter(|switch| occurring.binary_search(&switch.var).is_ok()) {
+            let free = self.free_variables(switch.term);
+            alternates |= free.iter().any(|&var| is_chosen_after(var));
+            if binders.iter().any(|var| free.contains(var)) {
+                bound.insert(switch.var);
+                disjuncts.push(switch.is_wrong);
+            }
+        }
+        if alternates {
             self.is_relaxed = true;
             return Formula::TRUE;
         }
-        // Once this `forall` is taken into another, its range may no longer be at the top of a clause.
-        let mut disjuncts = self.formulas.parts(Connective::Or, body);
-        for disjunct in &mut disjuncts {
-            *disjunct = harden_bound(&mut self.formulas, *disjunct, |var| bound.contains(&var));
-        }
-        // A switch whose test has a bound variable takes both values, and the wrong one is excused.
-        for &(switch, is_wrong) in &self.switches {
-            if occurring.binary_search(&switch).is_ok()
-                && self.formulas.variables([is_wrong]).iter().any(|var| bound.contains(var))
-            {
-                bound.insert(switch);
-                disjuncts.push(is_wrong);
-            }
-        }
         let body = self.formulas.or(disjuncts);
+        let body = self.with_exact_ranges(body, binders);
         let body = self.formulas.rebuild(body, false, |formulas, leaf| match formulas.logic(leaf) {
             Logic::Forall(variables, inner) => {
                 bound.extend(variables);
@@ -212,6 +236,29 @@ impl<'a> Translator<'a> {
             constant @ (Formula::TRUE | Formula::FALSE) => constant,
             body => self.formulas.intern(Logic::Forall(copies, body)),
         }
+    }
+
+    /// `body` with each constant bound on one of `binders` never weakened, at any depth, and with the
+    /// zero of a logarithm's argument a pole like any other.
+    fn with_exact_ranges(&mut self, body: Formula, binders: &[Var]) -> Formula {
+        let is_bound = |var| binders.contains(&var);
+        for atom in self.formulas.only_atoms(&self.formulas.parts(Connective::Or, body)) {
+            let premise = self.formulas.complement(atom);
+            let is_range = self.formulas.as_bound(premise).is_some_and(|bound| is_bound(bound.var));
+            self.ranges.extend(is_range.then(|| self.formulas.atom(premise)));
+        }
+        self.formulas.map(body, |formulas, atom| {
+            if !self.open_domains.contains(&atom)
+                || !formulas.exprs.variables([atom.expr]).into_iter().any(is_bound)
+            {
+                return harden_bound(formulas, atom, is_bound);
+            }
+            let parts = [
+                harden_bound(formulas, Atom { relation: Relation::Le, ..atom }, is_bound),
+                formulas.nonzero(atom.expr),
+            ];
+            formulas.and(parts)
+        })
     }
 
     fn free_variables(&self, term: Term) -> FxHashSet<Var> {

@@ -40,8 +40,10 @@ impl Exchange {
     pub fn new(cx: &mut Context, normal: &Normal) -> Self {
         let universals: Vec<_> =
             normal.clauses.iter().map(|clause| Universal::new(cx, clause.clone())).collect();
-        let mut variables = cx.formulas.variables([normal.ground]);
-        variables.extend(cx.formulas.exprs.variables(normal.objectives.iter().copied()));
+        let guards = normal.objectives.iter().map(|objective| objective.guard);
+        let mut variables = cx.formulas.variables(guards.chain([normal.ground]));
+        variables
+            .extend(cx.formulas.exprs.variables(normal.objectives.iter().map(|objective| objective.value)));
         variables.extend(universals.iter().flat_map(|universal| &universal.unknowns));
         variables.sort_unstable();
         variables.dedup();

@@ -34,15 +34,26 @@ use crate::normal::normalise;
 pub fn solve(problem: &Problem, settings: &Settings, monitor: &Monitor) -> Outcome {
     let &Problem { terms, assertions, objectives, referee } = problem;
     let should_stop = || monitor.stopped().is_some();
-    let Some((formulas, normal)) = normalise(terms, assertions, objectives, settings.exact, &should_stop)
-    else {
+    let Some((formulas, normal)) = normalise(
+        terms,
+        assertions,
+        objectives,
+        crate::normal::Reading { totality: settings.totality, assumes_zero: false },
+        &should_stop,
+    ) else {
         let verdict = Verdict::Unknown(monitor.stopped().unwrap_or(Reason::Timeout));
         return Outcome { verdict, lost_premise: false, picture: None };
     };
     let cx = &mut Context::new(formulas, settings, monitor, referee);
     let mut exchange = Exchange::new(cx, &normal);
     let ending = if !objectives.is_empty() && !normal.is_relaxed {
-        optimise::minimise(cx, &mut exchange, normal.ground, &normal.objectives)
+        let ground = cx.formulas.and(normal.objectives.iter().map(|case| case.guard).chain([normal.ground]));
+        optimise::minimise(
+            cx,
+            &mut exchange,
+            ground,
+            &normal.objectives.iter().map(|case| case.value).collect::<Vec<_>>(),
+        )
     } else if settings.paper && !normal.clauses.is_empty() {
         paper::branch_and_prune(cx, &mut exchange, normal.ground)
     } else {

@@ -1,7 +1,7 @@
 //! What a search is told: tolerances, threads, and which techniques it may use.
 
 use crate::local::Stopping;
-use crate::term::{Assignment, Var};
+use crate::term::{Assignment, Totality, Var};
 
 /// A part of the default search that can be switched off, to measure what it buys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,7 @@ pub struct Settings {
     pub inner_delta: f64,
     /// Accept only a witness of the formula with no weakening.
     pub exact: bool,
+    pub totality: Totality,
     /// Run the published procedure alone.
     pub paper: bool,
     /// Whether the published procedure refines counterexamples with NLopt.

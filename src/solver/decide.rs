@@ -70,7 +70,7 @@ impl Solver {
         }
         let terms = &self.stack.scope.terms;
         let referee =
-            |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.exact);
+            |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.totality);
         search::solve(&Problem { terms, assertions, objectives, referee: &referee }, settings, monitor)
     }
 
@@ -79,15 +79,21 @@ impl Solver {
         let exact = self.options.exact;
         let wanted = if exact { Grade::Exact } else { Grade::WithinDelta };
         let mut stop = || monitor.stopped().is_some();
-        let finding =
-            check::audit(&self.stack.scope.terms, formulas, point, (self.delta(), exact), wanted, &mut stop);
+        let finding = check::audit(
+            &self.stack.scope.terms,
+            formulas,
+            point,
+            (self.delta(), self.options.totality()),
+            wanted,
+            &mut stop,
+        );
         log::info!("the referee's finding: {finding:?}");
         matches!(finding, Finding::Holds(_))
     }
 
     /// The referee's value of a term at a witness of the present stack.
     pub(crate) fn evaluate(&self, term: Term, witness: &Witness) -> check::Value {
-        check::evaluate(&self.stack.scope.terms, term, &witness.point, self.delta(), self.options.exact)
+        check::evaluate(&self.stack.scope.terms, term, &witness.point, self.delta(), self.options.totality())
     }
 }
 

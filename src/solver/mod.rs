@@ -15,7 +15,7 @@ pub(crate) use decide::Decision;
 pub(crate) use error::Cause;
 pub use error::Error;
 pub(crate) use options::DEFAULT_DELTA;
-pub use options::Options;
+pub use options::{Options, Undefined};
 pub(crate) use stack::{Objective, Stack};
 
 use crate::search::Statistics;

@@ -6,11 +6,23 @@ use std::time::Duration;
 
 use crate::search::{Settings, Stopping, Technique};
 use crate::syntax::Mistake;
+use crate::term::Totality;
 
 pub const DEFAULT_DELTA: f64 = 1e-3;
 
 /// More threads than this could not all be started, let alone be of use.
 const MAX_JOBS: usize = 1024;
+
+/// What a term is where it is undefined, as `sqrt(-1)` and `1/0` are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Undefined {
+    /// A comparison with such a term is false, and so is its negation
+    #[default]
+    False,
+    /// It is some unspecified number, and `unsat` holds whatever that is
+    Unspecified,
+}
 
 /// How a [`Solver`](super::Solver) works. Each method has the meaning of the flag of its name.
 ///
@@ -28,6 +40,7 @@ pub struct Options {
     pub(crate) epsilon: Option<f64>,
     pub(crate) inner_delta: Option<f64>,
     pub(crate) exact: bool,
+    pub(crate) undefined: Undefined,
     pub(crate) check: bool,
     pub(crate) paper: bool,
     pub(crate) local_optimization: bool,
@@ -45,6 +58,7 @@ impl Default for Options {
             epsilon: None,
             inner_delta: None,
             exact: false,
+            undefined: Undefined::False,
             check: false,
             paper: false,
             local_optimization: true,
@@ -79,6 +93,11 @@ impl Options {
         Self { exact, ..self }
     }
 
+    /// What an undefined term is. To prove a goal by refuting its negation, leave such terms unspecified.
+    pub fn undefined(self, undefined: Undefined) -> Self {
+        Self { undefined, ..self }
+    }
+
     /// Have the referee prove each `forall` of a witness again.
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }
@@ -109,6 +128,14 @@ impl Options {
         Self { random_seed, ..self }
     }
 
+    pub(crate) fn totality(&self) -> Totality {
+        match (self.undefined, self.exact) {
+            (Undefined::Unspecified, _) => Totality::All,
+            (Undefined::False, true) => Totality::Division,
+            (Undefined::False, false) => Totality::None,
+        }
+    }
+
     /// The tolerances, given the δ that a script asks for.
     pub(super) fn tolerances(&self, precision: Option<f64>) -> Tolerances {
         let delta = self.delta.or(precision).unwrap_or(DEFAULT_DELTA);
@@ -133,6 +160,7 @@ impl Options {
             epsilon,
             inner_delta,
             exact: self.exact,
+            totality: self.totality(),
             paper: self.paper,
             local_optimization: self.local_optimization,
             stopping: self.stopping,

@@ -25,7 +25,7 @@ use self::draw::{Choices, Draft, Kind};
 use self::z3::Z3;
 use crate::check::{self, Value};
 use crate::search::{Settings, Verdict};
-use crate::term::{Assignment, Rational, Term, rational};
+use crate::term::{Assignment, Rational, Term, Totality, rational};
 
 /// Draws problems with `build`, judges each with `test`, and reports the smallest that fails.
 fn for_all(
@@ -75,7 +75,7 @@ fn decimal(delta: f64) -> Rational {
 
 /// Bounds on a term's value at a point.
 fn value_at(draft: &Draft, term: Term, point: &Assignment) -> (f64, f64) {
-    match check::evaluate(&draft.terms, term, point, 0.0, false) {
+    match check::evaluate(&draft.terms, term, point, 0.0, Totality::None) {
         Value::Exact(value) => (rational::enclose(&value).lo, rational::enclose(&value).hi),
         Value::Enclosed(range) => (range.lo, range.hi),
         value => panic!("a continuous term is {value:?}"),

@@ -2,7 +2,7 @@
 
 use super::draw::{Draft, Kind, ratio};
 use crate::check::{self, Finding, Value};
-use crate::term::{Grade, Quantifier, Rational, Sort, Term, rational};
+use crate::term::{Grade, Quantifier, Rational, Sort, Term, Totality, rational};
 
 impl Draft<'_> {
     pub fn planted(&mut self, depth: usize) -> Term {
@@ -43,7 +43,7 @@ impl Draft<'_> {
     pub fn surely_holds(&self, formulas: &[Term]) -> bool {
         let mut boxes = 0..100;
         let stop = &mut || boxes.next().is_none();
-        check::audit(&self.terms, formulas, &self.point, (0.0, false), Grade::Exact, stop)
+        check::audit(&self.terms, formulas, &self.point, (0.0, Totality::None), Grade::Exact, stop)
             == Finding::Holds(Grade::Exact)
     }
 
@@ -66,7 +66,7 @@ impl Draft<'_> {
         if !self.surely_holds(&[is_defined]) {
             term = self.term(Kind::Continuous, 2);
         }
-        let [lo, hi] = match check::evaluate(&self.terms, term, &self.point, 0.0, false) {
+        let [lo, hi] = match check::evaluate(&self.terms, term, &self.point, 0.0, Totality::None) {
             Value::Exact(value) => [self.number(value); 2],
             Value::Enclosed(range) if range.is_bounded() && !self.choices.one_in(3) => {
                 [range.lo, range.hi].map(|end| self.number(rational::from_f64(end)))

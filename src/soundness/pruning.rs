@@ -7,16 +7,23 @@ use super::draw::Draft;
 use super::{EVERY_KIND, for_all};
 use crate::contract::{Cell, Contractor, LANES, Propagation, Relaxation};
 use crate::interval::Interval;
-use crate::normal::normalise;
+use crate::normal::{Reading, normalise};
 use crate::search::Settings;
 use crate::tape::{Plan, System};
-use crate::term::{Sort, rational};
+use crate::term::{Sort, Totality, rational};
 
 #[test]
 fn no_contractor_loses_a_planted_solution() {
     let build = |draft: &mut Draft, _: &mut Settings| draft.assert_some(4, Draft::planted_atom);
     for_all(EVERY_KIND, build, |draft, settings| {
-        let (formulas, normal) = normalise(&draft.terms, &draft.assertions, &[], false, &|| false).unwrap();
+        let (formulas, normal) = normalise(
+            &draft.terms,
+            &draft.assertions,
+            &[],
+            Reading { totality: Totality::None, assumes_zero: true },
+            &|| false,
+        )
+        .unwrap();
         let variables = formulas.variables([normal.ground]);
         // The point has no values for the normaliser's own variables.
         let point: Option<Vec<Interval>> =

@@ -11,7 +11,7 @@ use crate::term::Grade;
 
 fn audit(draft: &Draft, settings: &Settings, wanted: Grade) -> Finding {
     let mut boxes = 0..300;
-    let (tolerance, stop) = ((settings.delta, settings.exact), &mut || boxes.next().is_none());
+    let (tolerance, stop) = ((settings.delta, settings.totality), &mut || boxes.next().is_none());
     check::audit(&draft.terms, &draft.assertions, &draft.point, tolerance, wanted, stop)
 }
 

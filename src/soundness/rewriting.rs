@@ -4,10 +4,10 @@
 use super::draw::{Choices, Draft, Kind, ratio};
 use super::for_all;
 use crate::check::{self, Value};
-use crate::normal::{Formula, normalise};
+use crate::normal::{Formula, Reading, normalise};
 use crate::search::Settings;
 use crate::term::expr::Substitution;
-use crate::term::{Grade, Operator, Sort, Term, rational};
+use crate::term::{Grade, Operator, Sort, Term, Totality, rational};
 
 /// Every way to put one more operator on `inner`.
 fn wrappings(draft: &mut Draft, inner: Term, other: Term) -> Vec<Term> {
@@ -29,16 +29,30 @@ fn wrappings(draft: &mut Draft, inner: Term, other: Term) -> Vec<Term> {
 /// Sets the simplified term against the referee, before and after the point is substituted.
 fn compare(draft: &mut Draft, term: Term) -> Result<String, String> {
     let is_defined = draft.apply("=", &[term, term]);
-    let (mut formulas, normal) = normalise(&draft.terms, &[], &[term], false, &|| false).unwrap();
+    let (mut formulas, normal) = normalise(
+        &draft.terms,
+        &[],
+        &[term],
+        Reading { totality: Totality::None, assumes_zero: true },
+        &|| false,
+    )
+    .unwrap();
     let point = draft.point.iter().map(|(&var, value)| (var, formulas.exprs.constant(value.clone())));
     let mut fixing: Substitution = point.collect();
-    let (domain, expr) = (formulas.substitute(normal.ground, &mut fixing), normal.objectives[0]);
+    let (domain, expr) =
+        (formulas.substitute(normal.objectives[0].guard, &mut fixing), normal.objectives[0].value);
     let folded = fixing.apply(&mut formulas.exprs, expr);
     let fault = |what: String| Err(format!("{} at {:?}: {what}", draft.text(term), draft.point));
 
-    let finding =
-        check::audit(&draft.terms, &[is_defined], &draft.point, (0.0, false), Grade::Exact, &mut || true);
-    let (lo, hi) = match (finding, check::evaluate(&draft.terms, term, &draft.point, 0.0, false)) {
+    let finding = check::audit(
+        &draft.terms,
+        &[is_defined],
+        &draft.point,
+        (0.0, Totality::None),
+        Grade::Exact,
+        &mut || true,
+    );
+    let (lo, hi) = match (finding, check::evaluate(&draft.terms, term, &draft.point, 0.0, Totality::None)) {
         (check::Finding::Fails { .. }, _) if domain == Formula::TRUE => {
             return fault("the domain grew".into());
         }

@@ -3,7 +3,7 @@
 use super::draw::{Choices, Draft};
 use crate::check::{self, Finding};
 use crate::search::{self, Monitor, Outcome, Problem, Settings, Stopping, Technique, Verdict};
-use crate::term::{Assignment, Grade};
+use crate::term::{Assignment, Grade, Totality};
 
 /// A few milliseconds. A run that needs more ends in `unknown`, which is never wrong.
 const WORK: u64 = 5_000_000;
@@ -16,11 +16,19 @@ pub fn settings(choices: &mut Choices) -> Settings {
     let (epsilon, inner_delta) = choices.pick(&[(0.99, 0.98), (0.99, 0.98), (0.5, 0.25), (0.9, 0.1)]);
     let odds = choices.pick(&[0, 0, 6, 2]);
     let techniques = Technique::ALL.iter().map(|entry| entry.1);
+    let exact = choices.one_in(4);
     Settings {
         delta,
         epsilon: epsilon * delta,
         inner_delta: inner_delta * delta,
-        exact: choices.one_in(4),
+        exact,
+        totality: if choices.one_in(8) {
+            Totality::All
+        } else if exact {
+            Totality::Division
+        } else {
+            Totality::None
+        },
         paper: choices.one_in(5),
         local_optimization: !choices.one_in(5),
         stopping: Stopping::default(),
@@ -43,7 +51,8 @@ pub struct Trial {
 /// Solves the problem, and fails if the referee refutes the witness.
 pub fn run(draft: &Draft, settings: &Settings) -> Result<Trial, String> {
     let Draft { terms, assertions, objectives, .. } = draft;
-    let referee = |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.exact);
+    let referee =
+        |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.totality);
     let monitor = Monitor::new(None);
     let problem = Problem { terms, assertions, objectives, referee: &referee };
     let Outcome { verdict, lost_premise, .. } = search::solve(&problem, settings, &monitor);
@@ -55,7 +64,7 @@ pub fn run(draft: &Draft, settings: &Settings) -> Result<Trial, String> {
             let wanted = if *exact { Grade::Exact } else { Grade::WithinDelta };
             let mut boxes = 0..AUDIT_BOXES;
             let stop = &mut || boxes.next().is_none();
-            match check::audit(terms, assertions, point, (settings.delta, settings.exact), wanted, stop) {
+            match check::audit(terms, assertions, point, (settings.delta, settings.totality), wanted, stop) {
                 _ if referee(point) < wanted => return Err(format!("the referee did not pass {verdict:?}")),
                 Finding::Holds(_) => "witness, proved again",
                 Finding::Undecided { .. } => "witness, not proved again",

@@ -9,6 +9,7 @@ mod grade;
 mod operator;
 pub mod rational;
 mod store;
+mod totality;
 mod walk;
 
 pub use build::SortError;
@@ -16,6 +17,7 @@ pub use grade::Grade;
 pub use operator::Operator;
 pub use rational::Rational;
 pub use store::{Assignment, Mark, Node, Op, Quantifier, Sort, Term, Terms, Var};
+pub use totality::Totality;
 pub use walk::post_order;
 
 pub use crate::interval::Function;
