@@ -8,7 +8,7 @@ use super::watchdog::Watchdog;
 use crate::check::Value;
 use crate::interval::Interval;
 use crate::search::Reason;
-use crate::syntax::{Query, Quote, Written, print};
+use crate::syntax::{Priority, Query, Quote, Written, print};
 use crate::term::{Term, rational};
 use crate::{Answer, Solver, Witness};
 
@@ -56,6 +56,10 @@ impl Subject<'_> {
             Query::Proof => Err(Unavailable::Missing("proof")),
             Query::Info(key) => self.info(key),
             Query::Option(":precision") => Ok(self.solver.delta().to_string()),
+            Query::Option(":opt.priority") => Ok(match self.solver.stack.priority {
+                Priority::Lexicographic => "lex".into(),
+                Priority::Box => "box".into(),
+            }),
             Query::Option(key) => Ok(self.switches.get(key).unwrap_or("unsupported").into()),
             Query::Echo(text) => Ok(text.into()),
         }

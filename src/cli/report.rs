@@ -147,9 +147,9 @@ fn box_line(name: &str, value: &Value) -> String {
     let shown = match value.as_bool() {
         Some(truth) => if truth { "True" } else { "False" }.into(),
         None if value.sort() == Sort::Int => format!("[{value}, {value}]"),
-        None => print::interval(rational::enclose(&value.number)),
+        None => print::enclosure(&value.number),
     };
-    format!("\n{} : {shown}", print::symbol(name))
+    format!("\n{} : {shown}", print::name(name))
 }
 
 /// The reply to `get-model`: SMT-LIB's if `standard`, and else dReal's.
@@ -161,7 +161,7 @@ pub fn model(witness: &Witness, standard: bool) -> String {
             (sort, _) if standard => print::constant(&value.number, sort),
             (Sort::Int, _) => value.to_string(),
             (Sort::Real, doubles) if doubles.is_point() => print::double(doubles.lo),
-            (Sort::Real, doubles) => print::interval(doubles),
+            (Sort::Real, _) => print::enclosure(&value.number),
         };
         text += &format!("  (define-fun {} () {:?} {shown})\n", print::symbol(name), value.sort());
     }

@@ -17,7 +17,7 @@ use super::{Status, json, misuse, output};
 use crate::search::Settings;
 use crate::solver::{Cause, Decision};
 use crate::syntax::{
-    self, Attribute, Change, Command, Fault, Format, Mistake, Query, Reader, Written, print,
+    self, Attribute, Change, Command, Fault, Format, Mistake, Query, Quote, Reader, Written, print,
 };
 use crate::{Answer, Error, Solver};
 
@@ -82,7 +82,11 @@ impl Session<'_> {
             return Ok(());
         }
         while let Some(passage) = reader.next_command()? {
-            match self.execute(passage.text).map_err(|fault| passage.locate(fault).into()) {
+            let outcome = self.execute(passage.text).map_err(|fault| passage.locate(fault).into());
+            for warning in std::mem::take(&mut self.solver.stack.scope.warnings) {
+                self.warn(&warning);
+            }
+            match outcome {
                 Ok(ControlFlow::Continue(())) => {}
                 Ok(ControlFlow::Break(())) => break,
                 Err(error) if self.has_client() => self.watchdog.clone().wait(|| self.refuse(&error)),
@@ -160,12 +164,20 @@ impl Session<'_> {
             self.solver.options.random_seed = self.switches.number(":random-seed");
             self.solver.stack.keeps_names = self.switches.is_on(":global-declarations");
             self.acknowledge();
-        } else if self.solver.options.exact || self.switches.is_on(":print-success") {
+            return Ok(());
+        }
+        if self.solver.options.exact || self.switches.is_on(":print-success") {
             self.say("unsupported");
-        } else {
-            log::warn!("the option {key} is unknown");
+        }
+        if !Switches::is_cosmetic(key) {
+            self.warn(&format!("the option {} is unknown, and has no effect", Quote::from(key)));
         }
         Ok(())
+    }
+
+    /// Tells of something in the script that may not mean what its author thinks.
+    fn warn(&mut self, warning: &str) {
+        output::note(&format!("warning: {warning}"));
     }
 
     fn set_info(&mut self, attribute: &Attribute) {

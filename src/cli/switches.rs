@@ -1,4 +1,5 @@
-//! The options that a script can set and get, other than `:precision`, which is part of its problem.
+//! The options that a script can set and get, other than `:precision` and `:opt.priority`, which are part
+//! of its problem.
 
 use std::collections::BTreeMap;
 
@@ -61,6 +62,11 @@ impl Switches {
 
     pub fn number(&self, key: &str) -> u64 {
         self.get(key).and_then(|value| value.parse().ok()).unwrap_or_default()
+    }
+
+    /// Whether an option of another solver only says what to print, or how, so that no answer depends on it.
+    pub fn is_cosmetic(key: &str) -> bool {
+        [":pp.", ":print", ":produce", ":model", ":verbos"].iter().any(|prefix| key.starts_with(prefix))
     }
 
     /// Returns false if there is no such option.

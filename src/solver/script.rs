@@ -11,7 +11,7 @@ use crate::syntax::{self, Change, Command, Fault, Format, Reader};
 impl Solver {
     /// Carries out an SMT-LIB script up to its first `check-sat`, or adds the problem of a .dr text.
     ///
-    /// Queries, and options other than `:precision`, are passed over. The assumptions of a
+    /// Queries, and options other than `:precision` and `:opt.priority`, are passed over. The assumptions of a
     /// `check-sat-assuming` are asserted.
     ///
     /// # Errors
@@ -38,6 +38,9 @@ impl Solver {
         }
         while let Some(passage) = reader.next_command()? {
             let goes_on = self.load_command(passage.text).map_err(|fault| passage.locate(fault))?;
+            for warning in self.stack.scope.warnings.drain(..) {
+                log::warn!("{warning}");
+            }
             if !goes_on {
                 break;
             }
@@ -80,6 +83,7 @@ impl Solver {
                 self.options.validate(Some(delta)).map_err(|mistake| mistake.at(span))?;
                 self.precision = Some(delta);
             }
+            Change::Priority(priority) => self.stack.priority = priority,
             Change::ResetAssertions => self.stack.clear(),
             Change::Reset => (self.stack, self.precision) = (Stack::default(), None),
         }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::interval::Interval;
-use crate::syntax::{Mistake, Scope, ScopeMark, Sense};
+use crate::syntax::{Mistake, Priority, Scope, ScopeMark, Sense};
 use crate::term::{Op, Term};
 
 #[derive(Debug)]
@@ -63,6 +63,8 @@ pub struct Stack {
     pub scope: Scope,
     pub assertions: Vec<Assertion>,
     pub objectives: Vec<Objective>,
+    /// An option, so `pop` leaves it as it is.
+    pub priority: Priority,
     /// SMT-LIB's `:global-declarations`: names outlive their level.
     pub keeps_names: bool,
     depth: usize,
@@ -119,7 +121,7 @@ impl Stack {
     /// Empties every level, the first included.
     pub fn clear(&mut self) {
         let scope = if self.keeps_names { std::mem::take(&mut self.scope) } else { Scope::default() };
-        *self = Self { scope, keeps_names: self.keeps_names, ..Self::default() };
+        *self = Self { scope, priority: self.priority, keeps_names: self.keeps_names, ..Self::default() };
     }
 
     pub fn optimize(&mut self, sense: Sense, term: Term, text: &str) {

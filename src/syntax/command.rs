@@ -36,6 +36,7 @@ pub enum Change<'a> {
     Pop(usize, Range<usize>),
     /// With the place of the value, since it may conflict with the other tolerances.
     Precision(f64, Range<usize>),
+    Priority(Priority),
     ResetAssertions,
     Reset,
 }
@@ -59,6 +60,16 @@ pub enum Query<'a> {
 pub enum Sense {
     Minimize,
     Maximize,
+}
+
+/// How several objectives bear on each other: z3's `:opt.priority`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Priority {
+    /// Each is optimised among the optima of those before it.
+    #[default]
+    Lexicographic,
+    /// Each is optimised on its own.
+    Box,
 }
 
 /// A term, and the text that it was read from.
@@ -253,10 +264,31 @@ impl<'a> Parser<'a, '_> {
     fn setting(&mut self, command: fn(Attribute<'a>) -> Command<'a>) -> Result<Command<'a>, Fault> {
         let key = self.keyword()?;
         let start = self.lexer.peek()?.start;
-        if key != ":precision" {
-            let value = self.attribute_value()?;
-            return Ok(command(Attribute { key, value, span: start..start + value.len() }));
+        match key {
+            ":precision" => self.precision(start),
+            ":opt.priority" => self.priority(),
+            _ => {
+                let value = self.attribute_value()?;
+                Ok(command(Attribute { key, value, span: start..start + value.len() }))
+            }
         }
+    }
+
+    fn priority(&mut self) -> Result<Command<'a>, Fault> {
+        let value = self.lexer.next()?;
+        let priority = match value.name().trim_matches('"') {
+            "lex" => Priority::Lexicographic,
+            "box" => Priority::Box,
+            "pareto" => {
+                let feature = "objectives with Pareto priority (`:opt.priority pareto`)";
+                return Err(Mistake::Unsupported(feature).at(value.span()));
+            }
+            _ => return Err(self.lexer.unexpected(value, "the priority `lex` or `box`")),
+        };
+        Ok(Command::Change(Change::Priority(priority)))
+    }
+
+    fn precision(&mut self, start: usize) -> Result<Command<'a>, Fault> {
         let term = self.term()?;
         let span = start..self.lexer.offset;
         match self.scope.terms.as_number(term).map(rational::to_f64) {

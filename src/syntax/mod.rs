@@ -18,7 +18,7 @@ mod reader;
 mod scope;
 mod term;
 
-pub use command::{Attribute, Change, Command, Query, Sense, Written, parse_command, parse_term};
+pub use command::{Attribute, Change, Command, Priority, Query, Sense, Written, parse_command, parse_term};
 pub use dr::parse_dr;
 pub use error::{Error, Fault, Mistake, Quote};
 pub use model::{Given, parse_model};

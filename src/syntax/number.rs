@@ -15,7 +15,7 @@ use crate::term::{Rational, Sort};
 const MAX_DIGITS: usize = 100_000;
 
 /// An exponent makes a long number from a short text.
-const MAX_EXPONENT: usize = 10_000;
+pub const MAX_EXPONENT: usize = 10_000;
 
 /// A literal without its sign, in parts.
 pub struct Literal<'a> {

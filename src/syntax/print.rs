@@ -2,16 +2,28 @@
 
 use std::borrow::Cow;
 
-use dashu_base::UnsignedAbs;
+use dashu_base::{BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
 
+use super::command::is_command;
 use super::error::Fault;
 use super::lexer::{Kind, Lexer};
+use super::number::MAX_EXPONENT;
 use super::reader::Format;
 use crate::interval::Interval;
 use crate::term::{Rational, Sort, rational};
 
-/// A name, between bars unless it is a simple symbol.
-pub fn symbol(name: &str) -> Cow<'_, str> {
+/// A name as SMT-LIB spells it: between bars unless it is a simple symbol, which is ASCII and not reserved.
+pub fn symbol(text: &str) -> Cow<'_, str> {
+    const RESERVED: &str = "! _ as BINARY DECIMAL exists forall HEXADECIMAL lambda let match NUMERAL par STRING \
+                            declare-sort-parameter define-fun-rec define-funs-rec declare-datatype \
+                            declare-datatypes declare-sort";
+    let is_reserved = is_command(text) || RESERVED.split(' ').any(|word| word == text);
+    if text.is_ascii() && !is_reserved { name(text) } else { format!("|{text}|").into() }
+}
+
+/// A name on a line of dReal's model, where it needs bars only if it is not one word.
+pub fn name(name: &str) -> Cow<'_, str> {
     let is_simple = |c: char| c.is_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
     if name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_simple) {
         name.into()
@@ -53,6 +65,29 @@ pub fn double(x: f64) -> String {
 
 pub fn interval(x: Interval) -> String {
     format!("[{}, {}]", double(x.lo), double(x.hi))
+}
+
+/// The two doubles around a number. Past the last double one of them is infinite and leaves no midpoint, so
+/// the ends are then decimals, which are the number itself if any decimal is.
+pub fn enclosure(x: &Rational) -> String {
+    let doubles = rational::enclose(x);
+    if doubles.is_bounded() {
+        return interval(doubles);
+    }
+    // A decimal fraction that ends has no more places than its denominator has bits.
+    let places = x.denominator().bit_len();
+    let scaled = x * Rational::from(UBig::from(10u8).pow(places));
+    let [lo, hi] = [scaled.floor(), scaled.ceil()].map(|end| scientific(&end, places));
+    format!("[{lo}, {hi}]")
+}
+
+/// `scaled` / 10^`places`, which is at least 1 in magnitude.
+fn scientific(scaled: &IBig, places: usize) -> String {
+    let digits = scaled.unsigned_abs().to_string();
+    let exponent = (digits.len() - places - 1).min(MAX_EXPONENT);
+    let (whole, fraction) = digits.split_at(digits.len() - places - exponent);
+    let (sign, fraction) = (if *scaled < IBig::ZERO { "-" } else { "" }, fraction.trim_end_matches('0'));
+    format!("{sign}{whole}{}{fraction}e{exponent}", if fraction.is_empty() { "" } else { "." })
 }
 
 /// A number as dReal's `get-value` has it: `(/ (- 5) 2)`.

@@ -50,6 +50,8 @@ pub struct ScopeMark {
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub terms: Terms,
+    /// What was read in spite of a doubt. Whoever runs the script takes these out and shows them.
+    pub warnings: Vec<String>,
     symbols: IndexMap<Box<str>, Symbol, FxBuildHasher>,
     functions: Vec<Function>,
     sorts: IndexMap<Box<str>, Domain, FxBuildHasher>,
@@ -74,8 +76,11 @@ impl Scope {
 
     /// Runs `action`, and undoes what it did if it fails.
     pub fn attempt<T, E>(&mut self, action: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
-        let mark = self.mark();
-        action(self).inspect_err(|_| self.truncate(mark))
+        let (mark, warnings) = (self.mark(), self.warnings.len());
+        action(self).inspect_err(|_| {
+            self.truncate(mark);
+            self.warnings.truncate(warnings);
+        })
     }
 
     /// The declared constants, in order.
