@@ -100,6 +100,8 @@ impl Terms {
         match (op, arguments) {
             (Op::And | Op::Or, []) => self.boolean(op == Op::And),
             (Op::And | Op::Or | Op::Add | Op::Mul, [only]) => *only,
+            (Op::Ite, &[test, then, otherwise]) => (self.hinge(test, then, otherwise))
+                .unwrap_or_else(|| self.intern(Node::Apply(op, arguments.into()))),
             _ => match self.fold(op, arguments) {
                 Some(value) => self.number(value, self.result_sort(op, arguments)),
                 None => self.intern(Node::Apply(op, arguments.into())),

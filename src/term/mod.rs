@@ -6,6 +6,7 @@
 mod build;
 pub mod expr;
 mod grade;
+mod hinge;
 mod operator;
 pub mod rational;
 mod store;

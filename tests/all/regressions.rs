@@ -3,7 +3,7 @@
 use crate::command::solve;
 
 /// Each row is flags, a script, and the answers that are right.
-fn answers(rows: &[(&str, &str, &[&str])]) {
+pub fn answers(rows: &[(&str, &str, &[&str])]) {
     for (flags, script, right) in rows {
         let run = solve(&format!("--timeout 20 {flags}"), format!("{script} (check-sat)"));
         let answer = run.stdout.split_whitespace().next().unwrap_or_default();
@@ -113,6 +113,38 @@ fn a_defined_integer_is_never_instantiated_at_a_fraction() {
             "(declare-const a Real [0, 0.1]) (assert (forall ((n Int))
                (=> (= n (to_int (/ (log 8) (log 2)))) (<= (* (- n 2) (- 3 n)) a))))",
             &["delta-sat", "unknown"],
+        ),
+    ]);
+}
+
+#[test]
+fn an_ite_that_spells_a_function_is_that_function() {
+    for size in [
+        "(ite (>= x 0.0) x (- x))",
+        "(ite (< x 0) (- 0 x) x)",
+        "(ite (not (> x 0)) (* -1 x) x)",
+        "(- (ite (<= 0 x) (- x) x))",
+        "(ite (>= x y) (- x y) (- y x))",
+    ] {
+        let function = if size.contains('y') { "(abs (- x y))" } else { "(abs x)" };
+        let run = |term: &str| {
+            let declarations = "(declare-const x Real) (declare-const y Real [0, 0])";
+            solve(
+                "--model",
+                format!("{declarations} (assert (<= (^ x 2.0) 9.0)) (assert (> {term} 3.0)) (check-sat)"),
+            )
+        };
+        assert_eq!(run(size).stdout, run(function).stdout, "{size}");
+        assert_eq!(run(size).stdout, "unsat\n", "{size}");
+    }
+    answers(&[
+        ("", "(declare-const x Real [1, 2]) (assert (> (ite (< x 0) x 0) 0.5))", &["unsat"]),
+        ("", "(declare-const x Real [1, 2]) (assert (> (ite (< x 0) 0 x) 0.5))", &["delta-sat"]),
+        // The test has no value, though what it cancels to has one.
+        (
+            "",
+            "(declare-const x Real [-2, -1]) (assert (> (ite (>= (+ x (log x)) (log x)) x (- x)) 0))",
+            &["unsat"],
         ),
     ]);
 }
