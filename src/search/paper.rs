@@ -5,7 +5,7 @@
 
 use super::context::Context;
 use super::exchange::{Ending, Exchange};
-use super::forall::{self, Universal};
+use super::forall::{self, Poles, Universal};
 use super::ground::{Brief, Candidate, Ground, Step};
 use super::tree::{self, Frontier, Node};
 use super::trial::{self, Judgement, Witness};
@@ -25,6 +25,7 @@ const QUERY_WORK: u64 = 20_000_000;
 /// The ∀-contractor of one clause.
 struct ForallContractor {
     clause: Clause,
+    poles: Poles,
     /// The search for counterexamples, over x and y together. None if plainly there are none.
     query: Option<Ground>,
     /// The search starts from here, since neighbouring boxes mostly share a counterexample.
@@ -41,16 +42,18 @@ enum Pruned {
 }
 
 impl ForallContractor {
-    fn new(cx: &mut Context, universal: &Universal) -> Self {
+    fn new(cx: &mut Context, universal: &Universal, bounds: &[Formula]) -> Self {
         let (clause, epsilon) = (universal.clause.clone(), forall::epsilon(cx));
         let strengthened = forall::query(&mut cx.formulas, &clause, Some(&epsilon));
-        let strengthened = forall::without_poles(&mut cx.formulas, strengthened);
+        let poles = Poles::new(&mut cx.formulas, &clause, bounds);
+        let strengthened = poles.without_isolated(&mut cx.formulas, strengthened);
         let mut variables = [&universal.unknowns[..], &clause.variables].concat();
         variables.sort_unstable();
         let brief = Brief { slack: cx.settings.inner_delta, is_closed: true, keeps_variables: true };
         Self {
             query: Ground::new(cx, strengthened, variables, brief),
             clause,
+            poles,
             latest: None,
             disjuncts: Vec::new(),
         }
@@ -68,7 +71,8 @@ impl ForallContractor {
                 Step::Refuted | Step::Paused | Step::Exhausted(_) => return Pruned::Promising,
             };
             cx.monitor.counters.counterexamples.add(1);
-            let instance = forall::numeric(&mut cx.formulas, &self.clause, &counterexample);
+            let excuse = self.poles.excuse(&mut cx.formulas, &self.clause, &counterexample);
+            let instance = forall::numeric(&mut cx.formulas, &self.clause, excuse, &counterexample);
             self.latest = Some(counterexample);
             let compile = |disjunct| {
                 let mut system = System::new(&cx.formulas, x.to_vec());
@@ -102,8 +106,11 @@ pub fn branch_and_prune(cx: &mut Context, exchange: &mut Exchange, formula: Form
     let x = exchange.variables.clone();
     let brief = Brief { slack: forall::outer_slack(cx), is_closed: false, keeps_variables: true };
     let Some(ground) = Ground::new(cx, formula, x.clone(), brief) else { return Ending::Unsat };
-    let mut contractors: Vec<_> =
-        exchange.universals.iter().map(|universal| ForallContractor::new(cx, universal)).collect();
+    let mut contractors: Vec<_> = exchange
+        .universals
+        .iter()
+        .map(|universal| ForallContractor::new(cx, universal, &ground.presolved.bounds))
+        .collect();
     let root: Vec<Interval> = ground.presolved.ranges.iter().map(|range| range.outer).collect();
     let (mut stack, mut later, mut gave_up) =
         (vec![Node { region: root.clone().into(), depth: 0 }], Frontier::default(), None);

@@ -14,6 +14,7 @@ mod library;
 mod limits;
 mod manual;
 mod oversized;
+mod poles;
 mod regressions;
 mod replies;
 mod search;

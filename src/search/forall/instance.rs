@@ -10,8 +10,13 @@ pub fn fixing(exprs: &mut Exprs, variables: &[Var], point: &Assignment) -> Subst
     variables.iter().map(|var| (*var, exprs.constant(point.get(var).cloned().unwrap_or_default()))).collect()
 }
 
-/// The body at one point, which must give each variable a value of its sort.
-pub fn numeric(formulas: &mut Formulas, clause: &Clause, counterexample: &Assignment) -> Formula {
+/// The body or the `excuse` at one point, which must give each variable a value of its sort.
+pub fn numeric(
+    formulas: &mut Formulas,
+    clause: &Clause,
+    excuse: Formula,
+    counterexample: &Assignment,
+) -> Formula {
     let exprs = &formulas.exprs;
     let fits = |(&var, value): (&Var, &Rational)| {
         exprs.sort(var) == Sort::Real
@@ -22,7 +27,8 @@ pub fn numeric(formulas: &mut Formulas, clause: &Clause, counterexample: &Assign
         return Formula::TRUE;
     }
     let mut substitution = fixing(&mut formulas.exprs, &clause.variables, counterexample);
-    formulas.substitute(clause.body, &mut substitution)
+    let excused = formulas.or([clause.body, excuse]);
+    formulas.substitute(excused, &mut substitution)
 }
 
 /// Whether `formula` surely fails at `point`, even with its weak atoms weakened by `tolerance`.
@@ -54,12 +60,17 @@ pub fn fails(formulas: &Formulas, formula: Formula, point: &Assignment, toleranc
     failed.contains(&formula)
 }
 
-/// The body at terms in the free variables, chosen so that the counterexample moves with them.
+/// The body or the `excuse` at terms in the free variables, chosen so that the counterexample moves with them.
 ///
 /// A point refutes little when the bound variables can run off to infinity, or a premise follows
 /// the unknowns. So a variable that enters linearly is put between the nearest roots of its atoms
 /// on either side, as in Ferrante and Rackoff's elimination. `point` has both kinds of variable.
-pub fn symbolic(formulas: &mut Formulas, clause: &Clause, point: &Assignment) -> Option<Formula> {
+pub fn symbolic(
+    formulas: &mut Formulas,
+    clause: &Clause,
+    mut excuse: Formula,
+    point: &Assignment,
+) -> Option<Formula> {
     let (mut body, mut point, mut has_moved) = (clause.body, point.clone(), false);
     for &var in clause.variables.iter().rev() {
         let term = between_roots(formulas, body, var, &point);
@@ -67,9 +78,10 @@ pub fn symbolic(formulas: &mut Formulas, clause: &Clause, point: &Assignment) ->
         let term =
             term.unwrap_or_else(|| formulas.exprs.constant(point.get(&var).cloned().unwrap_or_default()));
         point.remove(&var);
-        body = formulas.substitute(body, &mut Substitution::from_iter([(var, term)]));
+        let mut substitution = Substitution::from_iter([(var, term)]);
+        [body, excuse] = [body, excuse].map(|formula| formulas.substitute(formula, &mut substitution));
     }
-    has_moved.then_some(body)
+    has_moved.then(|| formulas.or([body, excuse]))
 }
 
 fn between_roots(formulas: &mut Formulas, body: Formula, var: Var, point: &Assignment) -> Option<Expr> {

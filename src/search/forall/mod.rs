@@ -5,9 +5,11 @@
 
 mod instance;
 mod negation;
+mod pole;
 
 pub use instance::{fails, numeric};
-pub use negation::{query, without_poles};
+pub use negation::query;
+pub use pole::Poles;
 
 use super::context::Context;
 use super::ground::{Brief, Candidate, Step};
@@ -26,6 +28,7 @@ pub struct Universal {
     pub clause: Clause,
     /// The variables that are free in it.
     pub unknowns: Vec<Var>,
+    poles: Poles,
     as_written: Formula,
     strengthened: Option<Formula>,
     last_counterexample: Option<Assignment>,
@@ -89,6 +92,7 @@ impl Universal {
         unknowns.retain(|var| clause.variables.binary_search(var).is_err());
         let as_written = negation::query(&mut cx.formulas, &clause, None);
         Self {
+            poles: Poles::new(&mut cx.formulas, &clause, &[]),
             clause,
             unknowns,
             as_written,
@@ -144,7 +148,8 @@ impl Universal {
     fn inquire(&self, cx: &mut Context, query: Formula, candidate: &Assignment, slack: f64) -> Inquiry {
         let mut fixing = instance::fixing(&mut cx.formulas.exprs, &self.unknowns, candidate);
         let whole = cx.formulas.substitute(query, &mut fixing);
-        let query = if cx.settings.exact { whole } else { negation::without_poles(&mut cx.formulas, whole) };
+        let query =
+            if cx.settings.exact { whole } else { self.poles.without_isolated(&mut cx.formulas, whole) };
         let mut solver = Portfolio::new(
             cx,
             query,
@@ -177,7 +182,14 @@ impl Universal {
                 Step::Paused => return None,
                 Step::Candidate(Candidate { point, .. }) => point,
             };
-            let numeric = instance::numeric(&mut cx.formulas, &self.clause, &point);
+            let both: Assignment =
+                point.iter().chain(candidate).map(|(var, value)| (*var, value.clone())).collect();
+            let excuse = if cx.settings.exact {
+                Formula::FALSE
+            } else {
+                self.poles.excuse(&mut cx.formulas, &self.clause, &both)
+            };
+            let numeric = instance::numeric(&mut cx.formulas, &self.clause, excuse, &point);
             let depth = 1.1 * outer_slack(cx);
             let is_deep = instance::fails(&cx.formulas, numeric, candidate, depth);
             if !is_deep && !deep_only && !instance::fails(&cx.formulas, numeric, candidate, 0.0) {
@@ -187,9 +199,7 @@ impl Universal {
             if is_deep || !deep_only {
                 let mut instances = vec![numeric];
                 if cx.settings.uses(Technique::SymbolicInstances) && self.calls_for_terms(cx, inquiry) {
-                    let both: Assignment =
-                        point.iter().chain(candidate).map(|(var, value)| (*var, value.clone())).collect();
-                    let symbolic = instance::symbolic(&mut cx.formulas, &self.clause, &both);
+                    let symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &both);
                     instances.extend(
                         symbolic.filter(|&instance| instance::fails(&cx.formulas, instance, candidate, 0.0)),
                     );

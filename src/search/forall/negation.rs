@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::interval::{Binary, Function};
 use crate::normal::{Atom, Clause, Connective, Formula, Formulas, Relation, Role};
-use crate::term::expr::{Expr, Shape};
-use crate::term::{Rational, Sort};
+use crate::term::Rational;
+use crate::term::expr::Expr;
 
 /// Holds where the body fails: by more than `epsilon` in each weak atom, if that is given.
 ///
@@ -58,28 +57,4 @@ fn negate(formulas: &mut Formulas, atom: Atom, is_goal: bool, epsilon: Option<&R
         (_, Some(_)) => beyond(Rational::ONE),
         (_, None) => formulas.atom(Atom { role, ..complement }),
     }
-}
-
-/// `query` without the zeros of divisors that are isolated, which are no counterexamples.
-///
-/// A divisor that is analytic in real variables, and not a constant, is zero on no open set.
-pub fn without_poles(formulas: &mut Formulas, query: Formula) -> Formula {
-    formulas.map(query, |formulas, atom| {
-        let exprs = &formulas.exprs;
-        let may_be_flat = |expr: Expr| match exprs.shape(expr) {
-            Shape::Var(var) => exprs.sort(*var) != Sort::Real,
-            Shape::Unary(function, _) => matches!(function, Function::Abs | Function::Floor),
-            Shape::Binary(function, ..) => !matches!(function, Binary::Pow | Binary::Atan2),
-            _ => false,
-        };
-        let is_isolated = atom.role == Role::Pole
-            && atom.relation == Relation::Eq
-            && !exprs.is_closed(atom.expr)
-            && !exprs.reachable([atom.expr]).into_iter().any(may_be_flat)
-            && {
-                let expanded = formulas.exprs.expand(atom.expr);
-                !formulas.exprs.is_closed(expanded)
-            };
-        if is_isolated { Formula::FALSE } else { formulas.keep(atom) }
-    })
 }

@@ -13,6 +13,7 @@ mod scout;
 mod tangent;
 
 pub use self::presolve::{Presolved, declared_ranges};
+pub use self::range::Range;
 use self::scout::Scout;
 use super::context::Context;
 use super::tree::{Probe, Tree};
@@ -292,7 +293,7 @@ impl Ground {
 
 /// The part of `region` whose points meet every bound, or all of a range that has no such part.
 fn inner_region(presolved: &Presolved, region: &[Interval]) -> Vec<Interval> {
-    let inner = |(range, &whole): (&range::Range, &Interval)| {
+    let inner = |(range, &whole): (&Range, &Interval)| {
         Some(range.inner.intersect(whole)).filter(|inner| !inner.is_empty()).unwrap_or(whole)
     };
     presolved.ranges.iter().zip(region).map(inner).collect()

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Expr, Exprs, Shape};
 use crate::interval::{Binary, Function, Interval};
-use crate::term::{Assignment, Rational, rational};
+use crate::term::{Assignment, Rational, Var, rational};
 
 /// A longer rational is replaced by its enclosure.
 const MAX_EXACT_BITS: usize = 4096;
@@ -56,6 +56,20 @@ impl Exprs {
             values.insert(expr, value);
         }
         roots.iter().map(|root| values[root].clone()).collect()
+    }
+
+    /// Encloses each subexpression of `root` over a box.
+    pub fn enclosures(&self, root: Expr, range: impl Fn(Var) -> Interval) -> FxHashMap<Expr, Interval> {
+        let mut enclosures: FxHashMap<Expr, Interval> = FxHashMap::default();
+        for expr in self.reachable([root]) {
+            let enclosure = match self.shape(expr) {
+                Shape::Var(var) => range(*var),
+                _ if self.is_closed(expr) => self.range(expr),
+                shape => self.enclose(shape, |child| enclosures[&child]),
+            };
+            enclosures.insert(expr, enclosure);
+        }
+        enclosures
     }
 
     fn exactly(&self, shape: &Shape, values: &FxHashMap<Expr, Value>) -> Option<Rational> {
