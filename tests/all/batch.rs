@@ -77,6 +77,30 @@ fn each_file_is_held_against_its_status() {
 }
 
 #[test]
+fn a_folder_yields_its_scripts_in_any_case_and_no_sidecars() {
+    let folder = Folder::with(&[
+        ("BAD.SMT2", &*with_status("sat", UNSAT)),
+        ("c.Dr", "var: [0, 1] x; ctr: x > 2;"),
+        ("._c.Dr", "\0\x05\x16\x07\0\x02\0\0Mac OS X"),
+        ("__MACOSX/._x.smt2", "\0\x05\x16\x07\0\x02\0\0Mac OS X"),
+        ("._script.smt2", UNSAT),
+    ]);
+    std::os::unix::fs::symlink("user@host.1234", folder.0.join(".#c.Dr")).unwrap();
+    assert_eq!(folder.run("batch . -j 1 --csv out.csv").0, 3);
+    assert_eq!(
+        folder.columns("file result flag"),
+        ["./._script.smt2 unsat", "./BAD.SMT2 unsat wrong", "./c.Dr unsat"]
+    );
+}
+
+#[test]
+fn a_note_quotes_the_file_as_it_is_written() {
+    let folder = Folder::with(&[("a.smt2", "(declare-const \"x\" Real)")]);
+    assert_eq!(folder.run("batch a.smt2 --csv out.csv").0, 3);
+    assert!(folder.columns("note")[0].ends_with("`\"x\"`"), "{:?}", folder.columns("note"));
+}
+
+#[test]
 fn a_timeout_fails_only_where_an_answer_is_expected() {
     let folder = Folder::with(&[("a.smt2", ENDLESS), ("b.smt2", &with_status("unsat", ENDLESS))]);
     assert_eq!(folder.run("batch a.smt2 --timeout 200ms").0, 0);

@@ -24,10 +24,18 @@ fn answer(line: &str) -> Option<Answer> {
     Answer::named(line.trim()).or(line.starts_with("delta-sat with").then_some(Answer::DeltaSat))
 }
 
+/// The text of `(error "...")`, in which SMT-LIB doubles each quotation mark. It may go on past the line.
+fn error_message(line: &str) -> Option<String> {
+    let rest = line.strip_prefix("(error")?.trim_start().strip_prefix('"')?;
+    let closed = rest.strip_suffix(')').and_then(|rest| rest.trim_end().strip_suffix('"'));
+    Some(closed.unwrap_or(rest).replace("\"\"", "\""))
+}
+
 /// A line of output, without its wrapping and cut to a length that a table can hold.
 pub fn note(line: &str) -> String {
     let line = line.trim();
-    let line = line.strip_prefix("(error \"").map_or(line, |rest| rest.trim_end_matches("\")"));
+    let message = error_message(line);
+    let line = message.as_deref().unwrap_or(line);
     let line = line.rsplit(UNKNOWN).next().unwrap_or(line);
     match line.char_indices().nth(LONGEST_NOTE) {
         Some((cut, _)) => format!("{}…", &line[..cut]),
@@ -138,6 +146,19 @@ mod tests {
         assert!(!read(&sat, Author::Efsolve, 1, LIMIT).is_suspect);
         for stdout in ["(error \"a\")\nunsat\n", "unsat\n(error \"no model\")\nsat\n"] {
             assert!(!read(&finished(0, 1, stdout), Author::Peer, 1, LIMIT).is_suspect, "{stdout}");
+        }
+    }
+
+    #[test]
+    fn a_note_is_the_text_of_an_error() {
+        for (line, text) in [
+            (r#"(error "found `""a""`")"#, r#"found `"a"`"#),
+            (r#"(error "in (echo ""a"")")"#, r#"in (echo "a")"#),
+            (r#"(error  "spaced" )"#, "spaced"),
+            (r#"(error "the first line"#, "the first line"),
+            (r#"assertion: (= s "")"#, r#"assertion: (= s "")"#),
+        ] {
+            assert_eq!(note(line), text);
         }
     }
 

@@ -1,11 +1,16 @@
 //! Which files a batch runs: those named, those in the folders named, and of them this job's share.
 
 use std::collections::BTreeSet;
-use std::fs;
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::Error;
+
+/// How the files start in which macOS keeps metadata, on other systems' disks and in archives.
+const APPLE_DOUBLE: [u8; 4] = [0, 5, 0x16, 7];
 
 /// The `index`-th of `count` equal shares, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,10 +57,30 @@ fn scripts_under(root: &Path) -> Result<Vec<PathBuf>, Error> {
             let path = entry.path();
             if entry.file_type().map_err(Error::io("read", &path))?.is_dir() {
                 folders.push(path);
-            } else if path.extension().is_some_and(|extension| extension == "smt2" || extension == "dr") {
+            } else if is_script(&path) && !is_sidecar(&path) {
                 scripts.push(path);
             }
         }
     }
     Ok(scripts)
+}
+
+fn is_script(path: &Path) -> bool {
+    let is_known =
+        |extension: &OsStr| ["smt2", "dr"].iter().any(|known| extension.eq_ignore_ascii_case(known));
+    path.extension().is_some_and(is_known)
+}
+
+/// Whether another program keeps this beside a script, under the script's extension. A name alone
+/// never settles that, for a script that is passed over leaves the batch green.
+fn is_sidecar(path: &Path) -> bool {
+    let starts =
+        |prefix: &[u8]| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(prefix));
+    let mut head = [0; APPLE_DOUBLE.len()];
+    if starts(b"._") {
+        File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head == APPLE_DOUBLE
+    } else {
+        // Emacs locks a file with a link to nowhere.
+        starts(b".#") && !path.exists()
+    }
 }
