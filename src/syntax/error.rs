@@ -45,6 +45,12 @@ pub enum Mistake {
     WrongSort { expected: &'static str, found: Sort },
     #[error("{0} are not supported")]
     Unsupported(&'static str),
+    #[error("invalid JSON: {0}")]
+    Json(String),
+    #[error("`model` and `rational_model` disagree on {name}: {rounded} against {exact}")]
+    ModelsDisagree { name: Quote, rounded: Quote, exact: Quote },
+    #[error("{0} is in `model` but not in `rational_model`")]
+    OnlyRounded(Quote),
     #[error("the precision must be a positive number")]
     Precision,
     #[error(

@@ -170,6 +170,71 @@ fn a_model_that_cannot_be_read_is_bad_input() {
 }
 
 #[test]
+fn the_two_models_in_json_must_agree() {
+    let problem = "(declare-const x Real)";
+    let run = |rounded, exact| {
+        verify(
+            problem,
+            &format!(r#"{{"model": {{"x": {rounded}}}, "rational_model": {{"x": "{exact}"}}}}"#),
+            "",
+        )
+    };
+    for (rounded, exact) in [
+        ("0.3333333333333333", "1/3"),
+        ("0.33333333333333331", "1/3"),
+        ("2.0", "2"),
+        ("9007199254740992", "9007199254740993"),
+        ("1e22", "10000000000000000000001"),
+        ("0.0", "1e-400"),
+        ("null", "1e400"),
+    ] {
+        assert_eq!(run(rounded, exact), (0, format!("{EXACT}\n")), "{rounded} for {exact}");
+    }
+    for (rounded, exact) in [
+        ("7", "1/3"),
+        ("0.333", "1/3"),
+        ("0.3333333333333334", "1/3"),
+        ("100000000000000001", "100000000000000002"),
+        ("1e401", "1e400"),
+        ("null", "1"),
+        ("true", "1"),
+        ("false", "true"),
+    ] {
+        let (status, reply) = run(rounded, exact);
+        let complaint = format!("model:1:17: `model` and `rational_model` disagree on `x`: `{rounded}`");
+        assert!(status == 1 && reply.contains(&complaint), "{rounded} for {exact}: {reply}");
+    }
+}
+
+#[test]
+fn the_json_of_any_value_reads_back() {
+    for value in ["(/ 1 3)", "0.1", "1e400", "-1e-400", "5e-324", "1e23", "9007199254740993", "(^ 3 100)"] {
+        let problem = format!(
+            "(declare-const x Real) (declare-const k Int) (declare-const |\"é| Bool)
+            (assert (and (= x {value}) (= k (to_int {value})) |\"é|)) (check-sat)"
+        );
+        let line = solve("--json --exact", &problem).stdout;
+        assert_eq!(verify(&problem, &line, ""), (0, format!("{EXACT}\n")), "{line}");
+    }
+}
+
+#[test]
+fn broken_json_is_refused_with_the_place_and_the_cause() {
+    for (model, complaint) in [
+        ("\n{\"model\":\n {\"é\": 1 \"k\": 2}}", "model:3:10: invalid JSON: expected `,` or `}`"),
+        ("{\"model\": {\"x\": 1\n", "model:1:18: invalid JSON: the input ends within an object"),
+        ("{'model': {}}", "model:1:2: invalid JSON: key must be a string"),
+        (r#"{"model": [1]}"#, "model:1:11: expected a JSON object, found `[1]`"),
+        (r#"{"model": {"x": [0, 1]}}"#, "model:1:17: expected a number or a Boolean, found `[0, 1]`"),
+        (r#"{"model": {"x": 1e99999}}"#, "model:1:17: the exponent is past the limit"),
+        (r#"{"model": {"y": 1}, "rational_model": {}}"#, "model:1:17: `y` is in `model` but not in"),
+    ] {
+        let (status, reply) = verify(PROBLEM, model, "");
+        assert!(status == 1 && reply.contains(complaint), "{model}: {reply}");
+    }
+}
+
+#[test]
 fn the_referee_confirms_the_witness_of_each_of_the_papers_problems() {
     let files: Vec<_> = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("smt2")).unwrap().collect();
     assert_eq!(files.len(), 26);

@@ -2,7 +2,7 @@
 //!
 //! Whatever else a solver's output holds, such as its answer, is passed over.
 
-use serde_json::Value as Json;
+mod json;
 
 use super::command::parse_term;
 use super::error::{Fault, Mistake};
@@ -26,7 +26,7 @@ pub enum Given {
 /// Each name with its value, in order.
 pub fn parse_model(text: &str) -> Result<Vec<(String, Given)>, Fault> {
     if text.trim_start().starts_with('{') {
-        return json(text);
+        return json::parse(text);
     }
     let mut lexer = Lexer::new(text, Format::Smt2);
     let mut entries = Vec::new();
@@ -104,27 +104,4 @@ fn constant(lexer: &mut Lexer, opening: Token) -> Result<Rational, Fault> {
     value
         .cloned()
         .ok_or_else(|| Mistake::Unexpected { expected: "a rational number", found: text.into() }.at(span))
-}
-
-/// The model of the first object.
-fn json(text: &str) -> Result<Vec<(String, Given)>, Fault> {
-    let refusal = |expected, found: &str| Mistake::Unexpected { expected, found: found.into() }.at(0..0);
-    let object = serde_json::Deserializer::from_str(text).into_iter::<Json>().next().and_then(Result::ok);
-    let object = object.ok_or_else(|| refusal("a JSON object", text))?;
-    let model = ["rational_model", "model"].into_iter().find_map(|key| object.get(key)?.as_object());
-    let read = |word: &str| Some(number::read(word).ok()??.0);
-    let given = |value: &Json| match value {
-        Json::Bool(truth) => Some(Given::Bool(*truth)),
-        Json::Number(number) => read(&number.to_string()).map(Given::Decimal),
-        Json::String(text) => text.parse().ok().map(Given::Bool).or_else(|| {
-            let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-            Some(Given::Exact(read(numerator)? / read(denominator).filter(|divisor| !divisor.is_zero())?))
-        }),
-        _ => None,
-    };
-    let entries = model.into_iter().flatten().map(|(name, value)| {
-        let given = given(value).ok_or_else(|| refusal("a number or a Boolean", &value.to_string()))?;
-        Ok((name.clone(), given))
-    });
-    entries.collect()
 }
