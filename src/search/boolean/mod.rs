@@ -167,11 +167,15 @@ impl Boolean {
         self.theory.until = before + (until - cx.work()).min(longest);
         self.theory.brake.0.set(false);
         let answer = self.sat.solve_limited_preserving_trail_th(&mut self.theory, self.blocking.as_slice());
-        let found = (answer == lbool::TRUE && (self.theory.is_solved || !self.theory.insists))
+        let is_model = answer == lbool::TRUE && !self.theory.is_refuted;
+        let found = (is_model && (self.theory.is_solved || !self.theory.insists))
             .then(|| (self.implicant(cx), self.theory.linear.solution(&mut cx.formulas)));
         self.sat.pop_model(&mut self.theory);
         cx.monitor.counters.conflicts.add(self.theory.conflicts - conflicts);
         cx.spend(5_000 + self.theory.work() - before + 50 * self.literal_of.len() as u64);
+        if self.theory.is_refuted {
+            return Some(Step::Refuted);
+        }
         if answer == lbool::FALSE {
             if self.blocking.take().is_none() {
                 return Some(Step::Refuted);

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use batsat::{Lit, TheoryArg};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::intervals::Intervals;
 use super::linear::{Linear, Restriction};
@@ -31,6 +31,10 @@ pub struct Arithmetic {
     levels: Vec<[usize; 3]>,
     /// How much of the SAT solver's trail has been read.
     seen: usize,
+    /// The literals with a meaning that hold before any decision.
+    facts: FxHashSet<Lit>,
+    /// Whether the facts alone are in conflict. The SAT solver's answer then means nothing.
+    pub is_refuted: bool,
     pub brake: Brake,
     /// The work at which the brake goes on.
     pub until: u64,
@@ -52,6 +56,8 @@ impl Arithmetic {
             meanings,
             levels,
             seen: 0,
+            facts: FxHashSet::default(),
+            is_refuted: false,
             brake,
             until: 0,
             is_solved: false,
@@ -71,6 +77,7 @@ impl Arithmetic {
         while let Some(&literal) = trail.get(self.seen) {
             self.literals_read += 1;
             if let Some((restriction, constraint)) = self.meanings.get(&literal) {
+                self.facts.extend(self.levels.is_empty().then_some(literal));
                 restriction.iter().try_for_each(|restriction| self.linear.assert(restriction, literal))?;
                 self.intervals.assert(*constraint, literal);
             }
@@ -87,15 +94,24 @@ impl Arithmetic {
         self.is_solved = outcome?;
         self.intervals.propagate()
     }
+
+    /// Neither check is complete, so a conflict may come to light levels after its last literal.
+    /// batsat copes with that unless it has facts alone: it panics on an empty conflict, and
+    /// overwrites the value of a lone fact. Such a conflict ends the search, so it is never told.
     fn report(&mut self, solver: &mut TheoryArg, is_last: bool) {
-        if let Err(literals) = self.check(solver.model(), is_last) {
-            let mut clause: Vec<Lit> = literals.into_iter().map(|literal| !literal).collect();
-            clause.sort_unstable();
-            clause.dedup();
+        if !self.is_refuted
+            && let Err(literals) = self.check(solver.model(), is_last)
+        {
             self.conflicts += 1;
-            solver.raise_conflict(&clause, true);
+            self.is_refuted = literals.iter().all(|literal| self.facts.contains(literal));
+            if !self.is_refuted {
+                let mut clause: Vec<Lit> = literals.into_iter().map(|literal| !literal).collect();
+                clause.sort_unstable();
+                clause.dedup();
+                solver.raise_conflict(&clause, true);
+            }
         }
-        self.brake.0.set(self.work() > self.until);
+        self.brake.0.set(self.is_refuted || self.work() > self.until);
     }
 }
 
@@ -126,5 +142,61 @@ impl batsat::Theory for Arithmetic {
 
     fn explain_propagation(&mut self, _: Lit) -> &[Lit] {
         unreachable!("this theory propagates no literal")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use batsat::{SolverInterface, lbool};
+
+    use super::*;
+    use crate::interval::Interval;
+    use crate::normal::{Atom, Relation, Role};
+    use crate::term::expr::Exprs;
+    use crate::term::{Rational, Sort, Terms};
+
+    /// Over [0, 1], `x - x² >= 1/2` is refuted only by a second revision, and `x + y <= 3/5` causes
+    /// one. Asserts the first if `is_fact`, assumes both, and returns the state with the first literal.
+    fn late_conflict(is_fact: bool) -> (batsat::Solver<Brake>, Arithmetic, Lit) {
+        let mut exprs = Exprs::new(&Terms::default());
+        let variables = [(); 2].map(|()| exprs.new_var(Sort::Real, None));
+        let [x, y] = variables.map(|var| exprs.var(var));
+        let square = exprs.product([(x, 2)]);
+        let sums = [
+            (exprs.subtract(square, x), "1/2"),
+            (exprs.sum([(x, Rational::ONE), (y, Rational::ONE)]), "-3/5"),
+        ];
+        let mut theory =
+            Arithmetic::new(Intervals::new(variables.into(), [Interval::new(0.0, 1.0); 2].into_iter()));
+        theory.until = u64::MAX / 2;
+        let mut sat = batsat::Solver::new(batsat::SolverOpts::default(), theory.brake.clone());
+        let literals = sums.map(|(sum, offset)| {
+            let expr = exprs.offset(sum, offset.parse().unwrap());
+            let constraint =
+                theory.intervals.register(&exprs, Atom { expr, relation: Relation::Le, role: Role::Weak });
+            let literal = Lit::new(sat.new_var_default(), true);
+            theory.meanings.insert(literal, (None, constraint));
+            literal
+        });
+        if is_fact {
+            sat.add_clause_reuse(&mut vec![literals[0]]);
+        }
+        sat.solve_limited_preserving_trail_th(&mut theory, &literals);
+        assert_eq!(theory.conflicts, 1);
+        (sat, theory, literals[0])
+    }
+
+    #[test]
+    fn a_late_conflict_of_one_fact_is_a_refutation() {
+        let (sat, theory, fact) = late_conflict(true);
+        assert!(theory.is_refuted && theory.brake.0.get());
+        assert_eq!(sat.value_lvl_0(fact), lbool::TRUE);
+    }
+
+    #[test]
+    fn a_late_conflict_of_an_earlier_decision_is_learnt() {
+        let (sat, theory, decision) = late_conflict(false);
+        assert!(!theory.is_refuted && sat.is_ok());
+        assert_eq!(sat.value_lvl_0(decision), lbool::FALSE);
     }
 }
