@@ -9,6 +9,7 @@ mod plant;
 mod pruning;
 mod referee;
 mod rewriting;
+mod scaling;
 mod script;
 mod trial;
 mod z3;
