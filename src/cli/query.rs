@@ -46,6 +46,7 @@ impl Subject<'_> {
         match query {
             Query::Model => Ok(report::model(self.witness()?, self.solver.options.exact)),
             Query::Values(terms) => self.values(&terms),
+            Query::Value(term) => self.value(term, self.witness()?),
             Query::Assignment => self.assignment(),
             Query::Assertions => Ok(lines(
                 self.solver.stack.assertions.iter().map(|assertion| print::one_line(&assertion.text)),
@@ -70,29 +71,32 @@ impl Subject<'_> {
     }
 
     fn values(&self, terms: &[Written]) -> Reply {
-        let (witness, standard) = (self.witness()?, self.solver.options.exact);
-        let pairs = terms.iter().map(|&Written { term, text }| {
-            let sort = self.solver.stack.scope.terms.sort(term);
-            let value = match self.solver.evaluate(term, witness) {
-                Value::Bool(truth) => truth.to_string(),
-                Value::Exact(number) if standard => print::constant(&number, sort),
-                Value::Exact(number) => print::fraction(&number),
-                Value::Enclosed(range) if range.is_bounded() => {
-                    let [lo, hi] = [range.lo, range.hi].map(|end| print::fraction(&rational::from_f64(end)));
-                    // SMT-LIB has neither intervals nor a literal for a number such as sin 1.
-                    let middle = rational::from_f64(Interval::new(range.lo, range.hi).midpoint());
-                    match (standard, range.is_point()) {
-                        (true, _) => print::constant(&middle, sort),
-                        (false, true) => lo,
-                        (false, false) => format!("(interval (closed {lo}) (closed {hi}))"),
-                    }
-                }
-                Value::Enclosed(_) | Value::Unknown => return Err(Unavailable::Undefined(text.into())),
-            };
-            Ok(format!("({} {value})", print::one_line(text)))
-        });
+        let witness = self.witness()?;
+        let pairs = terms
+            .iter()
+            .map(|&term| Ok(format!("({} {})", print::one_line(term.text), self.value(term, witness)?)));
         let pairs = pairs.collect::<Result<Vec<_>, _>>()?;
-        Ok(if standard { list(pairs) } else { lines(pairs) })
+        Ok(if self.solver.options.exact { list(pairs) } else { lines(pairs) })
+    }
+
+    fn value(&self, Written { term, text }: Written, witness: &Witness) -> Reply {
+        let (sort, standard) = (self.solver.stack.scope.terms.sort(term), self.solver.options.exact);
+        Ok(match self.solver.evaluate(term, witness) {
+            Value::Bool(truth) => truth.to_string(),
+            Value::Exact(number) if standard => print::constant(&number, sort),
+            Value::Exact(number) => print::fraction(&number),
+            Value::Enclosed(range) if range.is_bounded() => {
+                let [lo, hi] = [range.lo, range.hi].map(|end| print::fraction(&rational::from_f64(end)));
+                // SMT-LIB has neither intervals nor a literal for a number such as sin 1.
+                let middle = rational::from_f64(Interval::new(range.lo, range.hi).midpoint());
+                match (standard, range.is_point()) {
+                    (true, _) => print::constant(&middle, sort),
+                    (false, true) => lo,
+                    (false, false) => format!("(interval (closed {lo}) (closed {hi}))"),
+                }
+            }
+            Value::Enclosed(_) | Value::Unknown => return Err(Unavailable::Undefined(text.into())),
+        })
     }
 
     fn assignment(&self) -> Reply {
@@ -114,26 +118,33 @@ impl Subject<'_> {
         let (verdict, stack) = (self.refutation("unsat core")?, &self.solver.stack);
         let mut background: Vec<Term> = stack.scope.bounds().collect();
         background.extend(verdict.assumptions.iter().map(|&(term, _)| term));
-        let mut named = Vec::new();
+        let (mut axioms, mut named) = (Vec::new(), Vec::new());
         for assertion in &stack.assertions {
             match &assertion.label {
+                // Its calls are expanded, so nothing shows whether the refutation needs it.
+                Some(name) if assertion.is_axiom => axioms.push(print::symbol(name).into_owned()),
                 Some(name) => named.push((assertion.formula, print::symbol(name).into_owned())),
                 None => background.push(assertion.formula),
             }
         }
-        Ok(self.core(verdict, &background, &named))
+        Ok(list(axioms.iter().chain(self.core(verdict, &background, &named))))
     }
 
     fn unsat_assumptions(&self) -> Reply {
         let verdict = self.refutation("list of unsat assumptions")?;
-        Ok(self.core(verdict, &self.solver.stack.formulas().collect::<Vec<_>>(), &verdict.assumptions))
+        Ok(list(self.core(verdict, &self.solver.stack.formulas().collect::<Vec<_>>(), &verdict.assumptions)))
     }
 
-    fn core(&self, verdict: &Verdict, background: &[Term], candidates: &[(Term, String)]) -> String {
+    fn core<'c>(
+        &self,
+        verdict: &Verdict,
+        background: &[Term],
+        candidates: &'c [(Term, String)],
+    ) -> Vec<&'c String> {
         let formulas: Vec<Term> = candidates.iter().map(|&(formula, _)| formula).collect();
         let work = verdict.report.statistics.work;
         let core = self.solver.core(background, &formulas, work, || self.watchdog.monitor());
-        list(core.into_iter().map(|index| &candidates[index].1))
+        core.into_iter().map(|index| &candidates[index].1).collect()
     }
 
     fn objectives(&self) -> Reply {

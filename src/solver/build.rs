@@ -83,12 +83,7 @@ impl Solver {
     /// If there is no such function, or the arguments do not fit it.
     pub fn apply(&mut self, function: &str, arguments: &[Term]) -> Result<Term, Error> {
         let arguments = arguments.iter().map(|&term| self.index(term)).collect::<Result<Vec<_>, _>>()?;
-        let result = self.stack.scope.attempt(|scope| {
-            let callee = scope
-                .callee(function)
-                .ok_or_else(|| Mistake::unknown("function", function, scope.names()))?;
-            scope.call(function, callee, &arguments)
-        })?;
+        let result = self.stack.scope.attempt(|scope| scope.apply(function, &arguments))?;
         Ok(self.handle(result))
     }
 
@@ -117,7 +112,7 @@ impl Solver {
     /// If the term is not a formula.
     pub fn assert(&mut self, formula: Term) -> Result<(), Error> {
         let formula = self.index_like(formula, Sort::Bool)?;
-        self.stack.assertions.push(Assertion { formula, label: None, text: "".into() });
+        self.stack.assertions.push(Assertion { formula, label: None, text: "".into(), is_axiom: false });
         Ok(())
     }
 

@@ -75,7 +75,15 @@ impl Solver {
                 formula: formula.term,
                 label: label.map(Into::into),
                 text: formula.text.into(),
+                is_axiom: false,
             }),
+            Change::Axiom { text, label } => self.stack.assertions.push(Assertion {
+                formula: self.stack.scope.terms.boolean(true),
+                label: label.map(Into::into),
+                text: text.into(),
+                is_axiom: true,
+            }),
+            Change::Penalize { group, penalty } => self.stack.penalize(group, penalty),
             Change::Optimize(sense, objective) => self.stack.optimize(sense, objective.term, objective.text),
             Change::Push(levels) => self.stack.push(levels),
             Change::Pop(levels, span) => self.stack.pop(levels).map_err(|mistake| mistake.at(span))?,
@@ -84,7 +92,7 @@ impl Solver {
                 self.precision = Some(delta);
             }
             Change::Priority(priority) => self.stack.priority = priority,
-            Change::ResetAssertions => self.stack.clear(),
+            Change::ResetAssertions => self.stack.clear().map_err(|mistake| mistake.at(0..1))?,
             Change::Reset => (self.stack, self.precision) = (Stack::default(), None),
         }
         Ok(())

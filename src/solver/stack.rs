@@ -2,8 +2,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
 use crate::interval::Interval;
-use crate::syntax::{Mistake, Priority, Scope, ScopeMark, Sense};
+use crate::syntax::{Mistake, Priority, Scope, ScopeMark, Sense, print};
 use crate::term::{Op, Term};
 
 #[derive(Debug)]
@@ -13,6 +16,8 @@ pub struct Assertion {
     pub label: Option<Box<str>>,
     /// As written; empty if it was built as a term.
     pub text: Box<str>,
+    /// It defines a function, and has its effect through the calls of that: its own formula is `true`.
+    pub is_axiom: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +61,8 @@ struct Frame {
     scope: ScopeMark,
     assertions: usize,
     objectives: usize,
+    groups: usize,
+    penalties: usize,
 }
 
 #[derive(Debug, Default)]
@@ -67,6 +74,10 @@ pub struct Stack {
     pub priority: Priority,
     /// SMT-LIB's `:global-declarations`: names outlive their level.
     pub keeps_names: bool,
+    /// The objective of each group of soft assertions, by its `:id`.
+    groups: IndexMap<Option<Box<str>>, usize, FxBuildHasher>,
+    /// For each soft assertion but the first of its group: the objective, and its cost before.
+    penalties: Vec<(usize, Term)>,
     depth: usize,
     stamp: Stamp,
     frames: Vec<Frame>,
@@ -95,6 +106,8 @@ impl Stack {
                 scope: self.scope.mark(),
                 assertions: self.assertions.len(),
                 objectives: self.objectives.len(),
+                groups: self.groups.len(),
+                penalties: self.penalties.len(),
             });
             self.depth += levels;
         }
@@ -103,6 +116,10 @@ impl Stack {
     pub fn pop(&mut self, levels: usize) -> Result<(), Mistake> {
         let target =
             self.depth.checked_sub(levels).ok_or(Mistake::Pop { asked: levels, open: self.depth })?;
+        if levels > 0 {
+            let outermost = self.frames.partition_point(|frame| frame.depth <= target) - 1;
+            self.check_retraction(self.frames[outermost].assertions)?;
+        }
         while self.depth > target
             && let Some(frame) = self.frames.pop()
         {
@@ -110,6 +127,10 @@ impl Stack {
                 self.scope.truncate(frame.scope);
             }
             self.assertions.truncate(frame.assertions);
+            for (objective, cost) in self.penalties.drain(frame.penalties..).rev() {
+                self.objectives[objective].cost = cost;
+            }
+            self.groups.truncate(frame.groups);
             self.objectives.truncate(frame.objectives);
             (self.depth, self.stamp) = (frame.depth, frame.stamp);
         }
@@ -119,9 +140,35 @@ impl Stack {
     }
 
     /// Empties every level, the first included.
-    pub fn clear(&mut self) {
+    pub fn clear(&mut self) -> Result<(), Mistake> {
+        self.check_retraction(0)?;
+        let has_integer_power = self.scope.has_integer_power;
         let scope = if self.keeps_names { std::mem::take(&mut self.scope) } else { Scope::default() };
         *self = Self { scope, priority: self.priority, keeps_names: self.keeps_names, ..Self::default() };
+        self.scope.has_integer_power = has_integer_power;
+        Ok(())
+    }
+
+    /// An axiom from the assertion `first` on cannot go while the definitions that expanded it stay.
+    fn check_retraction(&self, first: usize) -> Result<(), Mistake> {
+        if self.keeps_names && self.assertions[first..].iter().any(|assertion| assertion.is_axiom) {
+            return Err(Mistake::Unsupported(
+                "under `:global-declarations`, retractions of a function's axiom",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Adds to the objective of a group of soft assertions. As in z3, it stands where its first member does.
+    pub fn penalize(&mut self, group: Option<&str>, penalty: Term) {
+        let index = *self.groups.entry(group.map(Into::into)).or_insert(self.objectives.len());
+        match self.objectives.get_mut(index) {
+            Some(objective) => {
+                self.penalties.push((index, objective.cost));
+                objective.cost = self.scope.terms.op(Op::Add, &[objective.cost, penalty]);
+            }
+            None => self.optimize(Sense::Minimize, penalty, &print::symbol(group.unwrap_or("penalty"))),
+        }
     }
 
     pub fn optimize(&mut self, sense: Sense, term: Term, text: &str) {

@@ -30,7 +30,17 @@ pub enum Change<'a> {
         formula: Written<'a>,
         label: Option<&'a str>,
     },
+    /// An assertion that defines a function. The scope has the definition already.
+    Axiom {
+        text: &'a str,
+        label: Option<&'a str>,
+    },
     Optimize(Sense, Written<'a>),
+    /// An `assert-soft`: what it adds to the objective of its group.
+    Penalize {
+        group: Option<&'a str>,
+        penalty: Term,
+    },
     Push(usize),
     /// With the place of the command's name, since there may be too few levels.
     Pop(usize, Range<usize>),
@@ -45,6 +55,8 @@ pub enum Change<'a> {
 pub enum Query<'a> {
     Model,
     Values(Vec<Written<'a>>),
+    /// z3's `eval`.
+    Value(Written<'a>),
     Assignment,
     Assertions,
     UnsatCore,
@@ -108,6 +120,7 @@ pub fn parse_command<'a>(text: &'a str, scope: &mut Scope) -> Result<Option<Comm
             return Err(Mistake::Unclosed("parenthesis").at(opening.span()));
         }
         parser.close()?;
+        parser.finish()?;
         Ok(Some(command))
     })
 }
@@ -118,7 +131,7 @@ pub fn parse_term(text: &str, scope: &mut Scope) -> Result<Term, Fault> {
         let mut parser = Parser::new(text, scope);
         let term = parser.term()?;
         parser.lexer.expect(Kind::End, "the end of the term")?;
-        Ok(term)
+        parser.finish().map(|()| term)
     })
 }
 
@@ -137,16 +150,22 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("define-fun", |parser| parser.definition(true)),
     ("define-const", |parser| parser.definition(false)),
     ("define-sort", |parser| parser.sort_definition()),
+    ("declare-sort", |parser| parser.sort_declaration()),
+    ("declare-datatype", |parser| parser.datatypes()),
+    ("declare-datatypes", |parser| parser.datatypes()),
+    ("assert-soft", |parser| parser.soft_assertion()),
     ("minimize", |parser| parser.objective(Sense::Minimize)),
     ("maximize", |parser| parser.objective(Sense::Maximize)),
     ("push", |parser| Ok(Command::Change(Change::Push(parser.count()?)))),
     ("pop", |parser| parser.pop()),
     ("reset", |_| Ok(Command::Change(Change::Reset))),
     ("reset-assertions", |_| Ok(Command::Change(Change::ResetAssertions))),
-    ("check-sat", |_| Ok(Command::CheckSat(Vec::new()))),
+    ("check-sat", |parser| parser.check_sat()),
+    ("check-sat-using", |parser| parser.pass_over().map(|()| Command::CheckSat(Vec::new()))),
     ("check-sat-assuming", |parser| parser.terms(Some(Sort::Bool)).map(Command::CheckSat)),
     ("get-model", |_| Ok(Command::Query(Query::Model))),
-    ("get-value", |parser| Ok(Command::Query(Query::Values(parser.terms(None)?)))),
+    ("get-value", |parser| parser.values()),
+    ("eval", |parser| parser.value()),
     ("get-assignment", |_| Ok(Command::Query(Query::Assignment))),
     ("get-assertions", |_| Ok(Command::Query(Query::Assertions))),
     ("get-unsat-core", |_| Ok(Command::Query(Query::UnsatCore))),
@@ -156,14 +175,14 @@ const COMMANDS: &[(&str, Rule)] = &[
     ("get-info", |parser| Ok(Command::Query(Query::Info(parser.keyword()?)))),
     ("get-option", |parser| Ok(Command::Query(Query::Option(parser.keyword()?)))),
     ("echo", |parser| Ok(Command::Query(Query::Echo(parser.lexer.expect(Kind::String, "a string")?.text)))),
-    ("set-logic", |parser| parser.symbol().map(|_| Command::Noted)),
+    ("set-logic", |parser| parser.logic()),
     ("set-option", |parser| parser.setting(Command::SetOption)),
     ("set-info", |parser| parser.setting(Command::SetInfo)),
     ("exit", |_| Ok(Command::Exit)),
 ];
 
 impl<'a> Parser<'a, '_> {
-    fn written(&mut self, sort: Option<Sort>) -> Result<Written<'a>, Fault> {
+    pub fn written(&mut self, sort: Option<Sort>) -> Result<Written<'a>, Fault> {
         let start = self.lexer.peek()?.start;
         let term = match sort {
             Some(sort) => self.term_like(sort)?,
@@ -184,60 +203,41 @@ impl<'a> Parser<'a, '_> {
     fn assertion(&mut self) -> Result<Command<'a>, Fault> {
         let formula = self.written(Some(Sort::Bool))?;
         let label = self.label.filter(|&(_, term)| term == formula.term).map(|(name, _)| name);
-        Ok(Command::Change(Change::Assert { formula, label }))
+        Ok(Command::Change(if self.axiom(formula.term)? {
+            Change::Axiom { text: formula.text, label }
+        } else {
+            Change::Assert { formula, label }
+        }))
     }
 
-    fn objective(&mut self, sense: Sense) -> Result<Command<'a>, Fault> {
-        Ok(Command::Change(Change::Optimize(sense, self.written(Some(Sort::Real))?)))
-    }
-
-    /// Reads `()`. Anything between the parentheses would be the `feature` that is not supported.
-    fn empty_list(&mut self, feature: &'static str) -> Result<(), Fault> {
-        self.open()?;
-        let token = self.lexer.peek()?;
-        if token.kind == Kind::Open || token.is_symbol() {
-            return Err(Mistake::Unsupported(feature).at(token.span()));
+    /// z3 takes assumptions here.
+    fn check_sat(&mut self) -> Result<Command<'a>, Fault> {
+        let mut assumptions = Vec::new();
+        while !matches!(self.lexer.peek()?.kind, Kind::Close | Kind::End) {
+            assumptions.push(self.written(Some(Sort::Bool))?);
         }
-        self.close()
+        Ok(Command::CheckSat(assumptions))
     }
 
-    fn declaration(&mut self, has_list: bool) -> Result<Command<'a>, Fault> {
-        let name = self.symbol()?;
-        if has_list {
-            self.empty_list("uninterpreted functions")?;
-        }
-        let range = self.range()?;
-        self.scope.declare(name.name(), range).map_err(|mistake| mistake.at(name.span()))?;
-        Ok(Command::Change(Change::Declared))
+    fn values(&mut self) -> Result<Command<'a>, Fault> {
+        self.keeps_sorts = true;
+        Ok(Command::Query(Query::Values(self.terms(None)?)))
     }
 
-    fn definition(&mut self, has_list: bool) -> Result<Command<'a>, Fault> {
-        let name = self.symbol()?;
-        let mut parameters = Vec::new();
-        if has_list {
-            self.open()?;
+    /// Its attributes ask for a complete model, which every model is.
+    fn value(&mut self) -> Result<Command<'a>, Fault> {
+        self.keeps_sorts = true;
+        let term = self.written(None)?;
+        if self.lexer.peek()?.is_keyword() {
+            self.pass_over()?;
         }
-        while has_list && self.next_item()? {
-            let (parameter, domain) = (self.symbol()?, self.domain()?);
-            self.close()?;
-            let (var, term) = self.scope.variable(parameter.name(), domain.sort().into(), &mut Vec::new());
-            self.locals.bind(parameter, term, 0)?;
-            parameters.push(var);
-            self.binders = 1;
-        }
-        let sort = self.domain()?.sort();
-        let body = self.term_like(sort)?;
-        self.scope
-            .define_function(name.name(), parameters, body)
-            .map_err(|mistake| mistake.at(name.span()))?;
-        Ok(Command::Noted)
+        Ok(Command::Query(Query::Value(term)))
     }
 
-    fn sort_definition(&mut self) -> Result<Command<'a>, Fault> {
-        let name = self.symbol()?;
-        self.empty_list("sorts with parameters")?;
-        let domain = self.domain()?;
-        self.scope.define_sort(name.name(), domain).map_err(|mistake| mistake.at(name.span()))?;
+    fn logic(&mut self) -> Result<Command<'a>, Fault> {
+        let name = self.symbol()?.name();
+        { self.lexer }.expect(Kind::Close, "`)`")?;
+        self.scope.has_integer_power = name.ends_with("EIA") || name.ends_with("EIRA");
         Ok(Command::Noted)
     }
 
@@ -257,7 +257,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Command::Change(Change::Pop(self.count()?, name)))
     }
 
-    fn keyword(&mut self) -> Result<&'a str, Fault> {
+    pub fn keyword(&mut self) -> Result<&'a str, Fault> {
         Ok(self.lexer.expect_that(Token::is_keyword, "a keyword such as `:precision`")?.text)
     }
 
@@ -272,20 +272,6 @@ impl<'a> Parser<'a, '_> {
                 Ok(command(Attribute { key, value, span: start..start + value.len() }))
             }
         }
-    }
-
-    fn priority(&mut self) -> Result<Command<'a>, Fault> {
-        let value = self.lexer.next()?;
-        let priority = match value.name().trim_matches('"') {
-            "lex" => Priority::Lexicographic,
-            "box" => Priority::Box,
-            "pareto" => {
-                let feature = "objectives with Pareto priority (`:opt.priority pareto`)";
-                return Err(Mistake::Unsupported(feature).at(value.span()));
-            }
-            _ => return Err(self.lexer.unexpected(value, "the priority `lex` or `box`")),
-        };
-        Ok(Command::Change(Change::Priority(priority)))
     }
 
     fn precision(&mut self, start: usize) -> Result<Command<'a>, Fault> {

@@ -5,6 +5,7 @@
 use super::command::{Change, Sense, Written};
 use super::domain::{Domain, Range};
 use super::error::{Fault, MAX_DEPTH, Mistake};
+use super::function::Callee;
 use super::lexer::{Kind, Lexer, Token};
 use super::reader::Format;
 use super::scope::Scope;
@@ -209,9 +210,9 @@ impl<'a> Parser<'a, '_> {
     /// Replaces the operands from `base` on by the result of the function `name`, written as `token`.
     fn apply(&mut self, token: Token, name: &str, base: usize) -> Result<(), Fault> {
         let result = match self.scope.callee(name) {
-            Some(callee) => self.scope.call(token.text, callee, &self.operands[base..]),
-            None if self.scope.symbol(name).is_some() => Err(Mistake::NotAFunction(name.into())),
-            None => Err(Mistake::unknown("function", name, self.scope.names())),
+            // An error names an operator as it was written.
+            Some(callee @ Callee::BuiltIn(_)) => self.scope.call(token.text, callee, &self.operands[base..]),
+            _ => self.scope.apply(name, &self.operands[base..]),
         };
         self.operands.truncate(base);
         self.operands.push(result.map_err(|mistake| mistake.at(token.span()))?);

@@ -33,8 +33,6 @@ pub enum Mistake {
     Redeclared(Quote),
     #[error("{0} is reserved by SMT-LIB")]
     Reserved(Quote),
-    #[error("{0} is bound twice")]
-    BoundTwice(Quote),
     #[error("{0} is a constant, not a function")]
     NotAFunction(Quote),
     #[error("the command {0} stands inside a term; is a `)` missing before it?")]
@@ -51,6 +49,8 @@ pub enum Mistake {
     ModelsDisagree { name: Quote, rounded: Quote, exact: Quote },
     #[error("{0} is in `model` but not in `rational_model`")]
     OnlyRounded(Quote),
+    #[error("uninterpreted functions are not supported, and {0} {1}")]
+    Uninterpreted(Quote, Flaw),
     #[error("the precision must be a positive number")]
     Precision,
     #[error(
@@ -63,12 +63,35 @@ pub enum Mistake {
     Limit { what: &'static str, limit: usize },
 }
 
+/// Why a declared function is not defined by the formula that uses it.
+#[derive(Clone, Copy, Debug, Error, PartialEq)]
+pub enum Flaw {
+    #[error(
+        "is not defined before this use; use `define-fun`, or first assert a `forall` equation that defines it"
+    )]
+    Undefined,
+    #[error("is not defined by this `forall`, which must be one equation with no range or premise")]
+    Shape,
+    #[error(
+        "is not defined by this `forall`: its arguments must be the bound variables, each once and of its declared sort"
+    )]
+    Arguments,
+    #[error("is not defined by this `forall`, which applies it more than once")]
+    Recursion,
+    #[error("is not defined by this `forall`, whose other side may not be an integer")]
+    Fraction,
+    #[error("is not defined by this `forall`, whose other side may be undefined somewhere; use `define-fun`")]
+    Partial,
+}
+
 impl Mistake {
     pub const TOO_DEEP: Self = Self::Limit { what: "the depth of nesting", limit: MAX_DEPTH };
 
     /// `name` is none of the `known` names of its `kind`.
     pub fn unknown<'a>(kind: &'static str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        if let Some(feature) = foreign_feature(name) {
+        // `query`, `rule` and the like are also what a user might call a constant.
+        let is_plain_name = kind == "name" && name.bytes().all(|byte| byte.is_ascii_lowercase());
+        if let Some(feature) = foreign_feature(name).filter(|_| !is_plain_name) {
             return Self::Unsupported(feature);
         }
         Self::Unknown { kind, name: name.into(), near: nearest(name, known).map(Quote::from) }
@@ -85,16 +108,23 @@ fn foreign_feature(name: &str) -> Option<&'static str> {
     Some(match name {
         "define-ode" | "integral" | "forall_t" | "d/dt" => "ODEs",
         "Array" | "select" | "store" => "arrays",
-        "BitVec" | "concat" | "extract" => "bit-vectors",
+        "BitVec" | "concat" | "extract" | "int2bv" | "int_to_bv" => "bit-vectors",
         "String" | "RegLan" => "strings",
         "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" | "fp" => {
             "floating-point sorts"
         }
-        "declare-sort" => "uninterpreted sorts",
-        "declare-datatype" | "declare-datatypes" | "match" => "datatypes",
+        "match" => "datatypes",
+        "Seq" => "sequences",
+        "Set" => "sets",
+        "lambda" => "lambda terms",
+        "root-obj" => "algebraic numbers written as `root-obj`",
+        "minmax" | "maxmin" => "`minmax` and `maxmin` objectives",
+        "declare-rel" | "declare-var" | "rule" | "query" => "fixed-point rules",
+        "partial-order" | "linear-order" | "tree-order" | "transitive-closure" => "special relations",
         "define-fun-rec" | "define-funs-rec" => "recursive functions",
         _ if starts(&["bv", "#x", "#b"]) => "bit-vectors",
         _ if starts(&["str.", "re."]) => "strings",
+        _ if starts(&["seq."]) => "sequences",
         _ if starts(&["fp."]) => "floating-point sorts",
         _ => return None,
     })
@@ -108,9 +138,8 @@ fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&
     }
     let (lower, tolerance) = (name.to_lowercase(), (length + 1) / 3);
     let meant = match lower.as_str() {
-        "pi" | "π" => "real.pi",
+        "π" => "pi",
         "ln" => "log",
-        "implies" => "=>",
         "!=" => "distinct",
         "≤" => "<=",
         "≥" => ">=",

@@ -3,7 +3,9 @@
 //! A [`Reader`] decodes bytes and cuts them into [`Passage`]s of one command each. A passage is parsed
 //! straight into the terms of a [`Scope`], with no syntax tree between.
 
+mod axiom;
 mod command;
+mod declaration;
 mod decode;
 mod domain;
 mod dr;
@@ -12,11 +14,13 @@ mod function;
 mod lexer;
 mod model;
 mod number;
+mod objective;
 mod parser;
 pub mod print;
 mod reader;
 mod scope;
 mod term;
+mod total;
 
 pub use command::{Attribute, Change, Command, Priority, Query, Sense, Written, parse_command, parse_term};
 pub use dr::parse_dr;

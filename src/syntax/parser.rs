@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::axiom::OpenCall;
 use super::domain::{Domain, Range};
-use super::error::{Fault, Mistake};
+use super::error::{Fault, Flaw, Mistake};
 use super::lexer::{Kind, Lexer, Token};
 use super::reader::Format;
 use super::scope::{Scope, Symbol};
@@ -22,19 +23,36 @@ pub struct Parser<'a, 's> {
     pub label: Option<(&'a str, Term)>,
     /// The result of each call of a defined function, by its name and arguments.
     pub calls: FxHashMap<(&'a str, SmallVec<[Term; 4]>), Term>,
+    /// A command may have one, if it is the assertion that defines the function.
+    pub open_call: Option<OpenCall<'a>>,
+    /// Whether an integer that is written as a `Real`, as by `to_real`, gets that sort. Only printed values and
+    /// the integer power can tell, and elsewhere the search does better to see the integer.
+    pub keeps_sorts: bool,
 }
 
 impl<'a, 's> Parser<'a, 's> {
     pub fn new(text: &'a str, scope: &'s mut Scope) -> Self {
         Self {
             lexer: Lexer::new(text, Format::Smt2),
+            keeps_sorts: scope.has_integer_power,
             scope,
             locals: Locals::default(),
             binders: 0,
             in_range: false,
             label: None,
             calls: FxHashMap::default(),
+            open_call: None,
         }
+    }
+
+    /// Refuses a text that leaves a function uninterpreted.
+    pub fn finish(&self) -> Result<(), Fault> {
+        self.open_call.as_ref().map_or(Ok(()), |call| Err(call.refusal(Flaw::Undefined)))
+    }
+
+    /// A term that is written as one of `sort`.
+    pub fn sorted(&mut self, term: Term, sort: Sort) -> Term {
+        if self.keeps_sorts && sort == Sort::Real { self.scope.terms.as_real(term) } else { term }
     }
 
     pub fn open(&mut self) -> Result<(), Fault> {
@@ -70,6 +88,9 @@ impl<'a, 's> Parser<'a, 's> {
                     .define(name.name(), Symbol::Label(term))
                     .map_err(|mistake| mistake.at(name.span()))?;
                 self.label = Some((name.name(), term));
+                if let Some(call) = &mut self.open_call {
+                    call.labelled.push(term);
+                }
             }
         }
         Ok(())
@@ -92,6 +113,16 @@ impl<'a, 's> Parser<'a, 's> {
                 return Ok(&self.lexer.source[first.start..self.lexer.offset]);
             }
         }
+    }
+
+    /// Passes over all that comes before the closing parenthesis.
+    pub fn pass_over(&mut self) -> Result<(), Fault> {
+        while !matches!(self.lexer.peek()?.kind, Kind::Close | Kind::End) {
+            if self.attribute_value()?.is_empty() {
+                self.keyword()?;
+            }
+        }
+        Ok(())
     }
 
     pub fn domain(&mut self) -> Result<Domain, Fault> {
@@ -161,14 +192,10 @@ impl<'a> Locals<'a> {
         self.bindings.len()
     }
 
-    /// Binds a name, which must differ from the others bound since `group`.
-    pub fn bind(&mut self, name: Token<'a>, term: Term, group: usize) -> Result<(), Fault> {
-        let hidden = self.visible.insert(name.name(), self.bindings.len());
-        self.bindings.push((name.name(), term, hidden));
-        match hidden {
-            Some(index) if index >= group => Err(Mistake::BoundTwice(name.name().into()).at(name.span())),
-            _ => Ok(()),
-        }
+    /// Of two equal names in one list, the later hides the earlier, as in z3.
+    pub fn bind(&mut self, name: &'a str, term: Term) {
+        let hidden = self.visible.insert(name, self.bindings.len());
+        self.bindings.push((name, term, hidden));
     }
 
     pub fn truncate(&mut self, mark: usize) {

@@ -16,8 +16,7 @@ use crate::term::{Rational, Sort, rational};
 /// A name as SMT-LIB spells it: between bars unless it is a simple symbol, which is ASCII and not reserved.
 pub fn symbol(text: &str) -> Cow<'_, str> {
     const RESERVED: &str = "! _ as BINARY DECIMAL exists forall HEXADECIMAL lambda let match NUMERAL par STRING \
-                            declare-sort-parameter define-fun-rec define-funs-rec declare-datatype \
-                            declare-datatypes declare-sort";
+                            declare-sort-parameter define-fun-rec define-funs-rec";
     let is_reserved = is_command(text) || RESERVED.split(' ').any(|word| word == text);
     if text.is_ascii() && !is_reserved { name(text) } else { format!("|{text}|").into() }
 }

@@ -1,11 +1,11 @@
 //! The names that a script has declared and defined, and the terms that they stand for.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::domain::{BUILT_IN_SORTS, Domain, Range};
-use super::error::Mistake;
-use super::function::{Callee, Function, divisible};
+use super::error::{Flaw, Mistake, Quote};
+use super::function::{Callee, Function, divisible, pseudo_boolean};
 use super::number;
 use crate::term::{Mark, Op, Operator, Rational, Sort, Term, Terms, Var};
 
@@ -19,8 +19,8 @@ const MAX_CONSTANT_BYTES: usize = 100_000_000;
 /// the one before twice, would otherwise fill any memory.
 const MAX_EXPANSION: usize = 1_000_000;
 
-/// Words of the grammar, which no declaration may take.
-const GRAMMAR: &[&str] = &["true", "false", "let", "forall", "exists", "!", "_", "as"];
+/// Words of the grammar, which open a term that is no call.
+pub const GRAMMAR: &[&str] = &["let", "forall", "exists", "!", "_", "as"];
 
 #[derive(Clone, Debug)]
 pub enum Symbol {
@@ -29,12 +29,14 @@ pub enum Symbol {
         term: Term,
         bounds: Option<Term>,
     },
-    /// A definition without parameters.
-    Alias(Term),
+    /// A definition without parameters, and the sort that it was given.
+    Alias(Term, Sort),
     /// An index among the scope's functions.
     Function(usize),
     /// Given by `:named`.
     Label(Term),
+    /// It needs this feature, so it may be declared but not used.
+    Foreign(&'static str),
 }
 
 /// The size of a scope at some moment, to go back to.
@@ -43,7 +45,9 @@ pub struct ScopeMark {
     terms: Mark,
     symbols: usize,
     functions: usize,
+    axioms: usize,
     sorts: usize,
+    datatype_words: usize,
 }
 
 /// No name is declared twice, so going back is truncation.
@@ -52,9 +56,16 @@ pub struct Scope {
     pub terms: Terms,
     /// What was read in spite of a doubt. Whoever runs the script takes these out and shows them.
     pub warnings: Vec<String>,
+    /// Whether the logic is one of SMT-LIB 2.7's with exponents, where `**` on integers is an integer.
+    pub has_integer_power: bool,
     symbols: IndexMap<Box<str>, Symbol, FxBuildHasher>,
     functions: Vec<Function>,
-    sorts: IndexMap<Box<str>, Domain, FxBuildHasher>,
+    /// Each function that an assertion has defined, with its index and as it was declared.
+    axioms: Vec<(usize, Function)>,
+    /// Each with its domain, or else the feature that it needs.
+    sorts: IndexMap<Box<str>, Result<Domain, &'static str>, FxBuildHasher>,
+    /// The words in declarations of datatypes. Those that name nothing else are not supported.
+    datatype_words: IndexSet<Box<str>, FxBuildHasher>,
 }
 
 impl Scope {
@@ -63,14 +74,20 @@ impl Scope {
             terms: self.terms.mark(),
             symbols: self.symbols.len(),
             functions: self.functions.len(),
+            axioms: self.axioms.len(),
             sorts: self.sorts.len(),
+            datatype_words: self.datatype_words.len(),
         }
     }
 
     pub fn truncate(&mut self, mark: ScopeMark) {
         self.terms.truncate(mark.terms);
         self.symbols.truncate(mark.symbols);
+        for (index, declared) in self.axioms.drain(mark.axioms.min(self.axioms.len())..) {
+            self.functions[index] = declared;
+        }
         self.functions.truncate(mark.functions);
+        self.datatype_words.truncate(mark.datatype_words);
         self.sorts.truncate(mark.sorts);
     }
 
@@ -121,6 +138,17 @@ impl Scope {
         wanted.admit(found).map(|()| term).map_err(|expected| Mistake::WrongSort { expected, found })
     }
 
+    /// Warns of a term that stands for an `Int` and may not be one. dReal takes it as it is, and so do we.
+    pub(super) fn doubt_integer(&mut self, term: Term, wanted: Sort, role: &str, text: &str) {
+        if wanted == Sort::Int && !self.terms.is_whole(term) {
+            let warning =
+                format!("{role} {} is a Real where an Int is declared; it is not rounded", Quote::from(text));
+            if self.warnings.last() != Some(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+
     pub fn declare(&mut self, name: &str, range: impl Into<Range>) -> Result<Term, Mistake> {
         let mut limits = Vec::new();
         let (var, term) = self.variable(name, range.into(), &mut limits);
@@ -147,7 +175,7 @@ impl Scope {
     }
 
     pub(super) fn define(&mut self, name: &str, symbol: Symbol) -> Result<(), Mistake> {
-        if Operator::is_reserved(name) || GRAMMAR.contains(&name) {
+        if Operator::is_reserved(name) || name == "true" || name == "false" {
             return Err(Mistake::Reserved(name.into()));
         }
         if self.symbols.contains_key(name) {
@@ -157,35 +185,90 @@ impl Scope {
         Ok(())
     }
 
-    pub(super) fn define_function(
-        &mut self,
-        name: &str,
-        parameters: Vec<Var>,
-        body: Term,
-    ) -> Result<(), Mistake> {
-        if parameters.is_empty() {
-            return self.define(name, Symbol::Alias(body));
+    pub(super) fn define_function(&mut self, name: &str, function: Function) -> Result<(), Mistake> {
+        if let (Some(body), []) = (function.body, &function.parameters[..]) {
+            return self.define(name, Symbol::Alias(body, function.sort));
         }
         self.define(name, Symbol::Function(self.functions.len()))?;
-        self.functions.push(Function { parameters, body });
+        self.functions.push(function);
         Ok(())
     }
 
+    pub(super) fn function(&self, index: usize) -> &Function {
+        &self.functions[index]
+    }
+
+    /// Gives a declared function the definition that `axiom` states, which is then true.
+    pub(super) fn interpret(&mut self, index: usize, function: Function, axiom: Term) {
+        self.axioms.push((index, std::mem::replace(&mut self.functions[index], function)));
+        let truth = self.terms.boolean(true);
+        let newest = self.symbols.values_mut().rev();
+        for symbol in newest.take_while(|symbol| matches!(symbol, Symbol::Label(term) if *term == axiom)) {
+            *symbol = Symbol::Label(truth);
+        }
+    }
+
+    /// The feature that a name needs, if it was declared and cannot be used.
+    pub(super) fn foreign(&self, name: &str) -> Option<&'static str> {
+        match self.symbols.get(name) {
+            Some(Symbol::Foreign(feature)) => Some(feature),
+            Some(_) => None,
+            None => self.datatype_words.contains(name).then_some("datatypes"),
+        }
+    }
+
+    pub(super) fn note_datatype_word(&mut self, word: &str) {
+        self.datatype_words.insert(word.into());
+    }
+
+    fn built_in(&self, name: &str) -> Option<Operator> {
+        match Operator::named(name)? {
+            operator if Operator::is_reserved(name) => Some(operator),
+            _ if self.foreign(name).is_some() => None,
+            _ if name == "**" && self.has_integer_power => Some(Operator::IntPow),
+            operator => Some(operator),
+        }
+    }
+
     /// What a name stands for before arguments. A defined function hides a built-in one.
-    pub fn callee(&self, name: &str) -> Option<Callee> {
+    pub(super) fn callee(&self, name: &str) -> Option<Callee> {
         match self.symbols.get(name) {
             Some(&Symbol::Function(index)) => Some(Callee::Defined(index)),
-            _ => Operator::named(name).map(Callee::BuiltIn),
+            _ => self.built_in(name).map(Callee::BuiltIn),
+        }
+    }
+
+    /// Applies the function of this name, which must have a meaning.
+    pub fn apply(&mut self, name: &str, arguments: &[Term]) -> Result<Term, Mistake> {
+        match (self.callee(name), self.foreign(name)) {
+            (Some(Callee::Defined(index)), _) if self.functions[index].body.is_none() => {
+                Err(Mistake::Uninterpreted(name.into(), Flaw::Undefined))
+            }
+            (Some(callee), _) => self.call(name, callee, arguments),
+            (None, Some(feature)) => Err(Mistake::Unsupported(feature)),
+            (None, None) if self.symbols.contains_key(name) => Err(Mistake::NotAFunction(name.into())),
+            (None, None) => Err(Mistake::unknown("function", name, self.names())),
         }
     }
 
     /// Applies `callee`, which was written as `name`.
-    pub fn call(&mut self, name: &str, callee: Callee, arguments: &[Term]) -> Result<Term, Mistake> {
+    pub(super) fn call(&mut self, name: &str, callee: Callee, arguments: &[Term]) -> Result<Term, Mistake> {
         let before = self.terms.size();
         let applied = match callee {
             Callee::BuiltIn(operator) => self.terms.apply(operator, arguments),
             Callee::Divisible(divisor) => divisible(&mut self.terms, arguments, divisor),
-            Callee::Defined(index) => self.functions[index].expand(&mut self.terms, arguments),
+            Callee::PseudoBoolean { comparison, weights } => {
+                pseudo_boolean(&mut self.terms, comparison, weights, arguments)
+            }
+            Callee::Defined(index) => {
+                for (position, &argument) in
+                    arguments.iter().enumerate().take(self.functions[index].parameters.len())
+                {
+                    let wanted = self.terms.var_sort(self.functions[index].parameters[position]);
+                    self.doubt_integer(argument, wanted, "an argument of", name);
+                }
+                self.functions[index].expand(&mut self.terms, arguments)
+            }
         };
         if matches!(callee, Callee::Defined(_)) && self.terms.size() - before > MAX_EXPANSION {
             let what = "the number of terms that this call expands to";
@@ -215,11 +298,11 @@ impl Scope {
     /// What a name stands for on its own. A declared name hides a built-in one.
     pub(super) fn resolve(&mut self, name: &str) -> Option<Term> {
         match self.symbols.get(name) {
-            Some(Symbol::Constant { term, .. } | Symbol::Alias(term) | Symbol::Label(term)) => Some(*term),
-            Some(Symbol::Function(_)) => None,
+            Some(Symbol::Constant { term, .. } | Symbol::Alias(term, _) | Symbol::Label(term)) => Some(*term),
+            Some(Symbol::Function(_) | Symbol::Foreign(_)) => None,
             None if name == "true" || name == "false" => Some(self.terms.boolean(name == "true")),
             None => {
-                let constant = Operator::named(name).filter(|operator| operator.arity() == (0, 0))?;
+                let constant = self.built_in(name).filter(|operator| operator.arity() == (0, 0))?;
                 self.terms.apply(constant, &[]).ok()
             }
         }
@@ -236,11 +319,18 @@ impl Scope {
 
     /// Every name that a term may use.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let built_in = Operator::all().map(|(spelling, _)| spelling).chain(GRAMMAR.iter().copied());
+        let built_in = Operator::all()
+            .map(|(spelling, _)| spelling)
+            .chain(["true", "false"])
+            .chain(GRAMMAR.iter().copied());
         self.symbols.keys().map(|name| &**name).chain(built_in.map(|name| -> &str { name }))
     }
 
-    pub(super) fn define_sort(&mut self, name: &str, domain: Domain) -> Result<(), Mistake> {
+    pub(super) fn define_sort(
+        &mut self,
+        name: &str,
+        domain: Result<Domain, &'static str>,
+    ) -> Result<(), Mistake> {
         if matches!(name, "Real" | "Int" | "Bool") {
             return Err(Mistake::Reserved(name.into()));
         }
@@ -252,10 +342,12 @@ impl Scope {
     }
 
     pub(super) fn domain(&self, name: &str) -> Result<Domain, Mistake> {
-        let built_in = || BUILT_IN_SORTS.iter().find(|(known, _)| *known == name).map(|(_, domain)| domain);
-        self.sorts.get(name).or_else(built_in).copied().ok_or_else(|| {
+        let built_in = || BUILT_IN_SORTS.iter().find(|(known, _)| *known == name).map(|entry| Ok(entry.1));
+        let datatype = || self.datatype_words.contains(name).then_some(Err("datatypes"));
+        let found = self.sorts.get(name).copied().or_else(built_in).or_else(datatype).ok_or_else(|| {
             let defined = self.sorts.keys().map(|name| &**name);
             Mistake::unknown("sort", name, defined.chain(BUILT_IN_SORTS.iter().map(|(name, _)| *name)))
-        })
+        });
+        found?.map_err(Mistake::Unsupported)
     }
 }

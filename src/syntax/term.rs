@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::axiom::OpenCall;
 use super::command::is_command;
-use super::error::{Fault, MAX_DEPTH, Mistake};
+use super::error::{Fault, Flaw, MAX_DEPTH, Mistake};
 use super::function::Callee;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use crate::term::{Op, Quantifier, Sort, SortError, Term, Var};
+use super::scope::Symbol;
+use crate::term::{Op, Operator, Quantifier, Sort, SortError, Term, Var};
 
 /// A construct whose closing parenthesis is still to come.
 enum Frame<'a> {
@@ -65,7 +67,7 @@ impl<'a> Parser<'a, '_> {
                     if stack.frames.len() == MAX_DEPTH {
                         return Err(Mistake::TOO_DEEP.at(token.span()));
                     }
-                    let frame = self.begin(&stack)?;
+                    let frame = self.begin(&mut stack)?;
                     stack.frames.push((frame, token.start));
                     continue;
                 }
@@ -95,10 +97,20 @@ impl<'a> Parser<'a, '_> {
 
     fn atom(&mut self, token: Token<'a>) -> Result<Term, Fault> {
         let name = token.name();
-        if token.is_symbol()
-            && let Some(term) = self.locals.get(name).or_else(|| self.scope.resolve(name))
-        {
-            return Ok(term);
+        if token.is_symbol() {
+            if let Some(term) = self.locals.get(name) {
+                return Ok(term);
+            }
+            if let Some(term) = self.scope.resolve(name) {
+                return Ok(match self.keeps_sorts.then(|| self.scope.symbol(name)).flatten() {
+                    Some(&Symbol::Alias(_, sort)) => self.sorted(term, sort),
+                    _ => term,
+                });
+            }
+            // z3 prints the empty conjunction and disjunction so.
+            if name == "and" || name == "or" {
+                return Ok(self.scope.terms.boolean(name == "and"));
+            }
         }
         if let Some(term) = self.scope.literal(token.text).map_err(|mistake| mistake.at(token.span()))? {
             return Ok(term);
@@ -111,12 +123,15 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn unknown(&self, kind: &'static str, token: Token) -> Fault {
+        if let Some(feature) = self.scope.foreign(token.name()) {
+            return Mistake::Unsupported(feature).at(token.span());
+        }
         let locals = self.locals.names().map(|name| -> &str { name });
         Mistake::unknown(kind, token.name(), self.scope.names().chain(locals)).at(token.span())
     }
 
     /// Reads from just after an opening parenthesis up to the first subterm.
-    fn begin(&mut self, stack: &Stack) -> Result<Frame<'a>, Fault> {
+    fn begin(&mut self, stack: &mut Stack) -> Result<Frame<'a>, Fault> {
         let head = self.lexer.next()?;
         match head.text {
             "let" => {
@@ -135,7 +150,10 @@ impl<'a> Parser<'a, '_> {
             "!" => Ok(Frame::Annotated),
             "as" => Ok(Frame::Qualified),
             "_" => Err(unknown_indexed(self.symbol()?)),
-            "(" if self.lexer.peek()?.text == "_" => self.indexed(stack.operands.len()),
+            "(" if self.lexer.peek()?.text == "_" => self.indexed(stack),
+            "(" if self.lexer.peek()?.text == "as" => {
+                Err(Mistake::Unsupported("arrays and datatypes").at(head.span()))
+            }
             _ if head.is_symbol() => {
                 Ok(Frame::Call { head, callee: self.callee(head)?, base: stack.operands.len() })
             }
@@ -144,23 +162,50 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Reads an indexed function from its `_` on.
-    fn indexed(&mut self, base: usize) -> Result<Frame<'a>, Fault> {
+    fn indexed(&mut self, stack: &mut Stack) -> Result<Frame<'a>, Fault> {
         self.lexer.next()?;
-        let head = self.symbol()?;
-        if head.text != "divisible" {
-            return Err(unknown_indexed(head));
-        }
-        let is_positive = |token: &Token| token.text.starts_with(|c| matches!(c, '1'..='9'));
-        let index = self.lexer.expect_that(is_positive, "a positive numeral")?;
-        let callee = Callee::Divisible(self.atom(index)?);
+        let (head, base) = (self.symbol()?, stack.operands.len());
+        let callee = match head.text {
+            "divisible" => {
+                let is_positive = |token: &Token| token.text.starts_with(|c| matches!(c, '1'..='9'));
+                let index = self.lexer.expect_that(is_positive, "a positive numeral")?;
+                Callee::Divisible(self.atom(index)?)
+            }
+            "at-most" => self.pseudo_boolean(Operator::Plain(Op::Le), false, stack)?,
+            "at-least" => self.pseudo_boolean(Operator::Reversed(Op::Le), false, stack)?,
+            "pble" => self.pseudo_boolean(Operator::Plain(Op::Le), true, stack)?,
+            "pbge" => self.pseudo_boolean(Operator::Reversed(Op::Le), true, stack)?,
+            "pbeq" => self.pseudo_boolean(Operator::Plain(Op::Eq), true, stack)?,
+            _ => return Err(unknown_indexed(head)),
+        };
         self.close()?;
         Ok(Frame::Call { head, callee, base })
+    }
+
+    /// Reads the bound and any weights, as the first operands of the call.
+    fn pseudo_boolean(
+        &mut self,
+        comparison: Operator,
+        has_weights: bool,
+        stack: &mut Stack,
+    ) -> Result<Callee, Fault> {
+        let first_weight = stack.operands.len() + 1;
+        while stack.operands.len() < first_weight || (has_weights && self.lexer.peek()?.kind != Kind::Close) {
+            let index = self.lexer.next()?;
+            let number = self.scope.literal(index.text).map_err(|mistake| mistake.at(index.span()))?;
+            stack.operands.push(number.ok_or_else(|| self.lexer.unexpected(index, "a number"))?);
+            stack.spans.push(index.span());
+        }
+        let weights = has_weights.then(|| stack.operands.len() - first_weight);
+        Ok(Callee::PseudoBoolean { comparison, weights })
     }
 
     fn callee(&self, head: Token) -> Result<Callee, Fault> {
         let name = head.name();
         self.scope.callee(name).ok_or_else(|| {
-            if self.scope.symbol(name).is_some() || self.locals.get(name).is_some() {
+            if let Some(feature) = self.scope.foreign(name) {
+                Mistake::Unsupported(feature).at(head.span())
+            } else if self.scope.symbol(name).is_some() || self.locals.get(name).is_some() {
                 Mistake::NotAFunction(name.into()).at(head.span())
             } else if is_command(name) {
                 Mistake::NestedCommand(name.into()).at(head.span())
@@ -178,7 +223,7 @@ impl<'a> Parser<'a, '_> {
             let (name, range) = (self.symbol()?, self.range()?);
             self.close()?;
             let (var, term) = self.scope.variable(name.name(), range, &mut limits);
-            self.locals.bind(name, term, locals)?;
+            self.locals.bind(name.name(), term);
             variables.push(var);
         }
         Ok(Frame::Quantified(Box::new(Binder { quantifier, variables, limits, locals })))
@@ -208,7 +253,7 @@ impl<'a> Parser<'a, '_> {
                 }
                 let mark = self.locals.mark();
                 for (name, value) in stack.pending.drain(base..) {
-                    self.locals.bind(name, value, mark)?;
+                    self.locals.bind(name.name(), value);
                 }
                 Progress::Awaiting(Frame::Let(mark))
             }
@@ -225,7 +270,9 @@ impl<'a> Parser<'a, '_> {
             Frame::Qualified => {
                 let sort = self.domain()?.sort();
                 self.close()?;
-                Progress::Complete(self.scope.fit(term, sort).map_err(|mistake| mistake.at(start..end))?)
+                self.scope.fit(term, sort).map_err(|mistake| mistake.at(start..end))?;
+                self.scope.doubt_integer(term, sort, "the term", &self.lexer.source[start..end]);
+                Progress::Complete(self.sorted(term, sort))
             }
             Frame::Annotated => {
                 self.attributes(term)?;
@@ -272,8 +319,35 @@ impl<'a> Parser<'a, '_> {
             }
             _ => mistake.at(head.span()),
         })?;
+        let term = match callee {
+            Callee::BuiltIn(Operator::ToReal) => self.sorted(term, Sort::Real),
+            Callee::Defined(index) if self.scope.function(index).body.is_none() => {
+                let (name, span, arguments) = (head.name(), head.span(), arguments.into());
+                self.note_open(OpenCall {
+                    name,
+                    span,
+                    function: index,
+                    arguments,
+                    result: term,
+                    labelled: Vec::new(),
+                })?;
+                term
+            }
+            Callee::Defined(index) => self.sorted(term, self.scope.function(index).sort),
+            _ => term,
+        };
         self.calls.extend(key.map(|key| (key, term)));
         Ok(term)
+    }
+
+    fn note_open(&mut self, call: OpenCall<'a>) -> Result<(), Fault> {
+        match &self.open_call {
+            _ if self.binders == 0 => return Err(call.refusal(Flaw::Undefined)),
+            Some(first) if first.function == call.function => return Err(call.refusal(Flaw::Recursion)),
+            Some(_) => return Err(call.refusal(Flaw::Undefined)),
+            None => self.open_call = Some(call),
+        }
+        Ok(())
     }
 }
 

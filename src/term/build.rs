@@ -92,6 +92,16 @@ impl Terms {
                 let floor = self.op(Op::Call(Function::Floor), arguments);
                 self.op(Op::Eq, &[arguments[0], floor])
             }
+            (Operator::Euler, _) => {
+                let one = self.number(Rational::ONE, Sort::Real);
+                self.op(Op::Call(Function::Exp), &[one])
+            }
+            (Operator::IntPow, &[base, exponent])
+                if arguments.iter().all(|&term| self.sort(term) == Sort::Int) =>
+            {
+                self.integer_power(base, exponent)
+            }
+            (Operator::IntPow, _) => self.op(Op::Pow, arguments),
         })
     }
 
@@ -153,6 +163,36 @@ impl Terms {
             Node::Var(var) => Some(*var),
             _ => None,
         }
+    }
+
+    /// The same number as a term of sort `Real`. It stays discrete.
+    pub fn as_real(&mut self, term: Term) -> Term {
+        if self.sort(term) != Sort::Int {
+            return term;
+        }
+        let one = self.number(Rational::ONE, Sort::Real);
+        self.op(Op::Mul, &[one, term])
+    }
+
+    /// For a negative n, SMT-LIB has `(** m n)` be `(div 1 (** m (- n)))`.
+    fn integer_power(&mut self, base: Term, exponent: Term) -> Term {
+        let [zero, one, two] = [0, 1, 2].map(|n| self.number(n.into(), Sort::Int));
+        let [size, count] = [base, exponent].map(|term| self.op(Op::Call(Function::Abs), &[term]));
+        let power = self.op(Op::Pow, &[base, count]);
+        // Only 0, 1 and -1 give a quotient of their own, so no large power is needed to find it.
+        let parity = self.op(Op::Mod, &[exponent, two]);
+        let divisor = self.if_greater(parity, zero, base, size);
+        let quotient = self.op(Op::IntDiv, &[one, divisor]);
+        self.if_greater(zero, exponent, quotient, power)
+    }
+
+    /// `(ite (> a b) then otherwise)`, or the branch itself if `a` and `b` are constants.
+    fn if_greater(&mut self, a: Term, b: Term, then: Term, otherwise: Term) -> Term {
+        if let (Some(a), Some(b)) = (self.as_number(a), self.as_number(b)) {
+            return if a > b { then } else { otherwise };
+        }
+        let test = self.op(Op::Lt, &[b, a]);
+        self.op(Op::Ite, &[test, then, otherwise])
     }
 
     fn compare(&mut self, op: Op, a: Term, b: Term) -> Term {

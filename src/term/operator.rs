@@ -19,6 +19,9 @@ pub enum Operator {
     Minus,
     ToReal,
     IsInt,
+    Euler,
+    /// SMT-LIB 2.7's `**`: an integer on two integers, and else the real power.
+    IntPow,
 }
 
 use Operator::{Plain, Reciprocal, Reversed};
@@ -49,6 +52,9 @@ const STANDARD: &[(&str, Operator)] = &[
 
 /// The names that a user's declaration may hide.
 const EXTENDED: &[(&str, Operator)] = &[
+    ("implies", Operator::Implies),
+    ("iff", Plain(Op::Iff)),
+    ("if", Plain(Op::Ite)),
     ("div", Plain(Op::IntDiv)),
     ("mod", Plain(Op::Mod)),
     ("abs", call(Function::Abs)),
@@ -61,6 +67,8 @@ const EXTENDED: &[(&str, Operator)] = &[
     ("min", Plain(Op::Min)),
     ("max", Plain(Op::Max)),
     ("real.pi", Plain(Op::Pi)),
+    ("pi", Plain(Op::Pi)),
+    ("euler", Operator::Euler),
     ("sqrt", call(Function::Sqrt)),
     ("exp", call(Function::Exp)),
     ("log", call(Function::Log)),
@@ -101,17 +109,17 @@ impl Operator {
     /// The least and the greatest number of arguments.
     pub fn arity(self) -> (usize, usize) {
         match self {
-            Plain(Op::Pi) => (0, 0),
+            Plain(Op::Pi) | Self::Euler => (0, 0),
             Plain(Op::And | Op::Or) => (0, usize::MAX),
             Plain(Op::Not | Op::Neg | Op::Call(_))
             | Reciprocal(_)
             | Self::Cot
             | Self::ToReal
             | Self::IsInt => (1, 1),
-            Plain(Op::Add | Op::Mul | Op::Min | Op::Max) | Self::Minus => (1, usize::MAX),
-            Plain(Op::Mod | Op::Pow | Op::Atan2) => (2, 2),
+            Plain(Op::Add | Op::Mul | Op::Min | Op::Max) | Self::Minus | Self::Distinct => (1, usize::MAX),
+            Plain(Op::Mod | Op::Pow | Op::Atan2) | Self::IntPow => (2, 2),
             Plain(Op::Ite) => (3, 3),
-            Plain(_) | Reversed(_) | Self::Implies | Self::Xor | Self::Distinct => (2, usize::MAX),
+            Plain(_) | Reversed(_) | Self::Implies | Self::Xor => (2, usize::MAX),
         }
     }
 }

@@ -228,6 +228,12 @@ impl Terms {
         self.sort(term) == Sort::Int || self.as_number(term).is_some_and(Rational::is_int)
     }
 
+    /// Whether a term's form shows that it is never negative.
+    fn is_unsigned(&self, term: Term) -> bool {
+        matches!(self.node(term), Node::Apply(Op::Call(Function::Abs), _))
+            || self.as_number(term).is_some_and(|value| !rational::is_negative(value))
+    }
+
     pub(super) fn result_sort(&self, op: Op, arguments: &[Term]) -> Sort {
         let common = |terms: &[Term]| match self.sort(terms[0]) {
             Sort::Int if terms.iter().any(|&term| self.sort(term) == Sort::Real) => Sort::Real,
@@ -240,9 +246,7 @@ impl Terms {
                 common(arguments)
             }
             Op::IntDiv | Op::Call(Function::Floor) => Sort::Int,
-            Op::Pow if self.as_number(arguments[1]).is_some_and(|n| *n >= Rational::ZERO) => {
-                common(arguments)
-            }
+            Op::Pow if self.is_unsigned(arguments[1]) => common(arguments),
             Op::Div | Op::Pow | Op::Atan2 | Op::Pi | Op::Call(_) => Sort::Real,
         }
     }

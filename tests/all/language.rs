@@ -58,6 +58,12 @@ fn names_and_scopes() {
         ("(define-const |a b;(| Int 3) (define-const c Int 4)", "(+ |a b;(| |c|)", "7"),
         ("(define-const |1| Int 5) (define-const .1 Int 6)", "(+ |1| 1 .1)", "12"),
         ("(define-sort N () Int) (define-const θ N 3)", "θ", "3"),
+        ("(define-const |let| Int 3) (define-fun |as| ((|_| Int)) Int (- |_|))", "(|as| let)", "(- 3)"),
+        ("(define-fun second ((a Int) (a Int)) Int a)", "(let ((b 1) (b 2)) (second 0 b))", "2"),
+        ("(define-const k Real 3)", "k", "3.0"),
+        ("(define-fun next ((x Real)) Real (+ x 1))", "(next 2)", "3.0"),
+        ("(declare-const n Int [3, 3])", "(- (to_real n) 1)", "2.0"),
+        ("", "(as 3 Real)", "3.0"),
         ("(assert (! (< 1 2) :named fact))", "(not fact)", "false"),
         ("(push 3) (define-const k Int 1) (pop 1) (define-const k Int 2)", "k", "2"),
         (
@@ -73,6 +79,32 @@ fn names_and_scopes() {
 }
 
 #[test]
+fn powers_of_integers_are_integers_under_a_logic_with_exponents() {
+    for (base, exponent, expected) in [
+        (2, -1, "0"),
+        (-2, -3, "0"),
+        (1, -4, "1"),
+        (-1, -3, "(- 1)"),
+        (-1, -2, "1"),
+        (-2, 3, "(- 8)"),
+        (0, 0, "1"),
+    ] {
+        let known = format!(
+            "(set-logic QF_EIA) (declare-const m Int [{base}, {base}]) (declare-const n Int [{exponent}, {exponent}])"
+        );
+        for term in [format!("(** {base} {exponent})"), format!("(** m {exponent})"), "(** m n)".into()] {
+            assert_eq!(value(&known, &term), expected, "{known} {term}");
+            let denial = solve("", format!("{known} (assert (distinct {term} {expected})) (check-sat)"));
+            assert_eq!(denial.stdout, "unsat\n", "{known} {term}");
+        }
+    }
+    assert_eq!(value("(set-logic QF_EIA) (declare-const n Int) (assert (= (** 2 n) 32))", "n"), "5");
+    assert_eq!(value("(set-logic QF_EIA) (reset-assertions)", "(** 2 -1)"), "0");
+    assert_eq!(value("(set-logic QF_EIRA)", "(** (to_real 2) -1)"), "(/ 1.0 2.0)");
+    assert_eq!(value("(set-logic QF_NRA)", "(** 2 -1)"), "(/ 1.0 2.0)");
+}
+
+#[test]
 fn bounds_and_binders() {
     for (script, expected) in [
         ("(declare-fun x () Real [0, 1]) (assert (> x 1.5))", "unsat"),
@@ -81,6 +113,7 @@ fn bounds_and_binders() {
         ("(declare-const b Binary) (assert (distinct b 0 1))", "unsat"),
         ("(assert (forall ((y Real [0, 1])) (< y 2)))", "delta-sat"),
         ("(assert (forall ((y Real [0, 3])) (< y 2)))", "unsat"),
+        ("(assert (forall ((y Real [0, 3]) (y Real [0, 1])) (< y 2)))", "delta-sat"),
         ("(assert (exists ((y Real [0, 1])) (> y 2)))", "unsat"),
         ("(assert (forall ((x Real [0, 1]) (y Real [0, x])) (< y 1.5)))", "delta-sat"),
         (

@@ -3,6 +3,7 @@
 mod batch;
 mod clients;
 mod command;
+mod dialect;
 mod display;
 mod encodings;
 mod errors;

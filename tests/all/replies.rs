@@ -56,6 +56,27 @@ fn standard_models() {
 }
 
 #[test]
+fn a_name_that_is_no_simple_symbol_keeps_its_bars() {
+    for name in ["|θ|", "|push|", "|let|", "|par|", "|1st|"] {
+        let model = replies("--exact --model", &format!("(declare-const {name} Int [1, 1]) (check-sat)"));
+        assert_eq!(model, format!("sat\n(\n  (define-fun {name} () Int 1)\n)\n"));
+    }
+}
+
+#[test]
+fn a_value_past_the_doubles_has_a_midpoint() {
+    let thirds = "3".repeat(400);
+    for (value, range) in [
+        ("1e400", "[1e400, 1e400]".into()),
+        ("-2.5e400", "[-2.5e400, -2.5e400]".into()),
+        ("(/ 1e400 3)", format!("[3.{thirds}3e399, 3.{thirds}4e399]")),
+    ] {
+        let model = replies("--model", &format!("(declare-const y Real) (assert (= y {value})) (check-sat)"));
+        assert_eq!(model, format!("delta-sat with delta = 0.001\ny : {range}\n"));
+    }
+}
+
+#[test]
 fn an_irrational_value_is_enclosed() {
     let expected = "delta-sat\n(\n\t(real.pi (interval (closed (/ 884279719003555 281474976710656)) \
                     (closed (/ 7074237752028441 2251799813685248))))\n)\n";

@@ -31,7 +31,7 @@ impl Outline {
         while let Some(passage) = reader.next_command()? {
             match name(passage.text) {
                 Some("exit") | None => break,
-                Some("check-sat" | "check-sat-assuming") => {
+                Some("check-sat" | "check-sat-assuming" | "check-sat-using") => {
                     outline.statuses.push(status.take());
                 }
                 Some("set-info" | "set-option") => match parse_command(passage.text, &mut Scope::default()) {
