@@ -189,6 +189,7 @@ impl Session<'_> {
 
     fn check_sat(&mut self, assumptions: &[Written]) {
         self.solver.validate().unwrap_or_else(|mistake| misuse(&mistake));
+        self.solver.stack.sum_penalties();
         let question = self.question(Some(Instant::now()));
         self.owe_answer(question.clone());
         let formulas: Vec<_> = assumptions.iter().map(|assumption| assumption.term).collect();

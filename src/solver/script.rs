@@ -31,6 +31,12 @@ impl Solver {
     }
 
     fn read(&mut self, input: impl Read, path: Option<&Path>) -> Result<(), Error> {
+        let outcome = self.read_commands(input, path);
+        self.stack.sum_penalties();
+        outcome
+    }
+
+    fn read_commands(&mut self, input: impl Read, path: Option<&Path>) -> Result<(), Error> {
         let mut reader = Reader::new(input);
         if reader.format(path)? == Format::Dr {
             let passage = reader.rest()?;

@@ -76,7 +76,7 @@ pub struct Stack {
     pub keeps_names: bool,
     /// The objective of each group of soft assertions, by its `:id`.
     groups: IndexMap<Option<Box<str>>, usize, FxBuildHasher>,
-    /// For each soft assertion but the first of its group: the objective, and its cost before.
+    /// For each soft assertion: its group's objective, and what it adds to that.
     penalties: Vec<(usize, Term)>,
     depth: usize,
     stamp: Stamp,
@@ -127,13 +127,12 @@ impl Stack {
                 self.scope.truncate(frame.scope);
             }
             self.assertions.truncate(frame.assertions);
-            for (objective, cost) in self.penalties.drain(frame.penalties..).rev() {
-                self.objectives[objective].cost = cost;
-            }
+            self.penalties.truncate(frame.penalties);
             self.groups.truncate(frame.groups);
             self.objectives.truncate(frame.objectives);
             (self.depth, self.stamp) = (frame.depth, frame.stamp);
         }
+        self.sum_penalties();
         // The last frame may have stood for more levels than were to go. Those were empty.
         self.push(target - self.depth);
         Ok(())
@@ -160,14 +159,23 @@ impl Stack {
     }
 
     /// Adds to the objective of a group of soft assertions. As in z3, it stands where its first member does.
+    /// Its cost is out of date until [`sum_penalties`](Self::sum_penalties).
     pub fn penalize(&mut self, group: Option<&str>, penalty: Term) {
         let index = *self.groups.entry(group.map(Into::into)).or_insert(self.objectives.len());
-        match self.objectives.get_mut(index) {
-            Some(objective) => {
-                self.penalties.push((index, objective.cost));
-                objective.cost = self.scope.terms.op(Op::Add, &[objective.cost, penalty]);
-            }
-            None => self.optimize(Sense::Minimize, penalty, &print::symbol(group.unwrap_or("penalty"))),
+        if index == self.objectives.len() {
+            self.optimize(Sense::Minimize, penalty, &print::symbol(group.unwrap_or("penalty")));
+        }
+        self.penalties.push((index, penalty));
+    }
+
+    /// Makes each group's cost the sum of its penalties. The search needs that sum flat, and to build it anew
+    /// for each soft assertion would take quadratic space.
+    pub fn sum_penalties(&mut self) {
+        let mut penalties = self.penalties.clone();
+        penalties.sort_by_key(|&(objective, _)| objective);
+        for group in penalties.chunk_by(|a, b| a.0 == b.0) {
+            let summands: Vec<Term> = group.iter().map(|&(_, penalty)| penalty).collect();
+            self.objectives[group[0].0].cost = self.scope.terms.op(Op::Add, &summands);
         }
     }
 

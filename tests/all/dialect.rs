@@ -72,6 +72,28 @@ fn a_group_of_soft_assertions_is_one_objective() {
     }
 }
 
+#[test]
+fn many_soft_assertions_are_one_flat_sum() {
+    let wishes: String = (0..100).map(|k| format!("(declare-const b{k} Bool) (assert-soft b{k})")).collect();
+    let script = format!("{wishes} (assert (not b0)) (check-sat) (get-objectives)");
+    assert_eq!(replies(&script), "sat (objectives (penalty 1) )");
+}
+
+#[test]
+fn the_library_sums_and_pops_soft_assertions() {
+    let mut solver = efsolve::Solver::new(efsolve::Options::default()).unwrap();
+    let penalty = |solver: &mut efsolve::Solver| {
+        assert!(solver.check().witness().is_some());
+        solver.objective_bounds()[0]
+    };
+    solver.load("(assert-soft false) (assert-soft false :weight 2)").unwrap();
+    solver.push();
+    solver.load("(assert-soft false :weight 4) (mistake)").unwrap_err();
+    assert_eq!(penalty(&mut solver), (7.0, 7.0));
+    solver.pop().unwrap();
+    assert_eq!(penalty(&mut solver), (3.0, 3.0));
+}
+
 const FUNCTIONS: &str = "(declare-fun f (Real) Real) (declare-fun g (Int Int) Int) (declare-fun p (Real) Bool) (declare-const c Real)";
 
 #[test]
