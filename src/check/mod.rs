@@ -22,7 +22,7 @@ use self::goal::Goal;
 use self::point::Point;
 pub use self::range::{NAME as ARITHMETIC, Range};
 use self::truth::Truth;
-use crate::term::{Assignment, Grade, Rational, Sort, Term, Terms, Totality, Var};
+use crate::term::{Assignment, Grade, Rational, Sort, Term, Terms, Totality, Var, rational};
 
 /// The boxes that each open `forall` gets in each round. One that is hard to decide, and that the
 /// formula can do without, thus does not hold up the others.
@@ -96,6 +96,27 @@ pub fn audit(
     Finding::Undecided { assertion: open }
 }
 
+/// The value of a numeric term as written, rounded up, if it is proved to have one.
+pub fn upper_value(
+    terms: &Terms,
+    term: Term,
+    assignment: &Assignment,
+    totality: Totality,
+) -> Option<Rational> {
+    let point = Point::new(terms, assignment, 0.0, totality);
+    let program = point.run(&[Goal::holds(term)], |goal| glance(point, goal));
+    let number = &program.cases(term).surest().filter(|case| case.guard.least == Grade::Exact)?.number;
+    number
+        .as_exact()
+        .cloned()
+        .or_else(|| number.range.is_bounded().then(|| rational::from_f64(number.range.hi)))
+}
+
+fn glance(point: Point, universal: Goal) -> Truth {
+    let mut budget = 0..ROUNDS[1];
+    forall::prove(point, universal, Grade::WithinDelta, || budget.next().is_some()).truth()
+}
+
 /// A term's value at a point.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -110,10 +131,7 @@ pub enum Value {
 /// The value of a term as written; failing that, the value it may count as within δ.
 pub fn evaluate(terms: &Terms, term: Term, assignment: &Assignment, delta: f64, totality: Totality) -> Value {
     let point = Point::new(terms, assignment, delta, totality);
-    let universal = |goal| {
-        let mut budget = 0..ROUNDS[1];
-        forall::prove(point, goal, Grade::WithinDelta, || budget.next().is_some()).truth()
-    };
+    let universal = |goal| glance(point, goal);
     if terms.sort(term) == Sort::Bool {
         let goals = [Goal::holds(term), Goal::fails(term)];
         let program = point.run(&goals, universal);

@@ -8,8 +8,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use log::LevelFilter;
 
 use super::quantity::{duration, positive, size};
-use crate::Options;
 use crate::search::{Stopping, Technique};
+use crate::{Options, Undefined};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,9 +65,9 @@ pub struct Solve {
     /// Answer sat, with a witness that needs no weakening
     #[arg(long)]
     exact: bool,
-    /// What an undefined term, such as sqrt(-1), is
-    #[arg(long, value_name = "READING", default_value = "false")]
-    undefined: crate::Undefined,
+    /// What sqrt(-1) or 1/0 is: false, or unspecified [default: false]
+    #[arg(long, value_name = "U", default_value = "false", value_parser = one_of(READINGS), hide_default_value = true, hide_possible_values = true)]
+    undefined: Undefined,
     /// Have the referee prove each forall of the witness again
     #[arg(long)]
     check: bool,
@@ -135,6 +135,9 @@ pub enum Format {
     Smt2,
     Dr,
 }
+
+const READINGS: &[(&str, Undefined)] =
+    &[("false", Undefined::False), ("unspecified", Undefined::Unspecified)];
 
 const LOG_LEVELS: &[(&str, LevelFilter)] = &[
     ("trace", LevelFilter::Trace),

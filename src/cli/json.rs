@@ -3,7 +3,8 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::report::Report;
-use crate::search::Reason;
+use crate::interval::Interval;
+use crate::search::{Optimum, Reason};
 use crate::syntax::{Sense, print};
 use crate::{Answer, Sort, Value};
 
@@ -18,9 +19,25 @@ pub fn answer(answer: &Answer, report: &Report) -> String {
         })
     };
     // An infinite bound becomes null.
-    let objectives = report.optima.iter().map(|(objective, bounds)| {
+    let objectives = report.optima.iter().map(|(objective, optimum)| {
+        let (attained, Optimum { mut bounds, value }) = (objective.is_attained(optimum), *optimum);
+        let unbounded = bounds.is_point() && !bounds.is_bounded();
+        if let Some(value) = value.filter(|_| !attained) {
+            bounds = match objective.sense {
+                Sense::Minimize => Interval::new(bounds.lo.min(value), value),
+                Sense::Maximize => Interval::new(value, bounds.hi.max(value)),
+            };
+        }
         let sense = if objective.sense == Sense::Minimize { "minimize" } else { "maximize" };
-        json!({ "term": print::one_line(&objective.text), "sense": sense, "lower": bounds.lo, "upper": bounds.hi })
+        json!({
+            "term": print::one_line(&objective.text),
+            "sense": sense,
+            "lower": bounds.lo,
+            "upper": bounds.hi,
+            "attained": attained,
+            "value": value,
+            "unbounded": unbounded,
+        })
     });
     let counts = report.statistics.named().into_iter().map(|(name, count)| (name.into(), count.into()));
     let times = report.times().map(|(name, seconds)| (name.into(), seconds.into()));
@@ -33,6 +50,7 @@ pub fn answer(answer: &Answer, report: &Report) -> String {
         "exact": witness.is_some_and(|witness| witness.is_exact()),
         "objectives": objectives.collect::<Vec<_>>(),
         "reason": if let Answer::Unknown(reason) = answer { Some(code(*reason)) } else { None },
+        "warnings": report.warnings,
         "statistics": counts.chain(times).collect::<Map<_, _>>(),
     });
     line.to_string()
@@ -61,5 +79,7 @@ fn code(reason: Reason) -> &'static str {
         Reason::Unbounded => "unbounded",
         Reason::Alternation => "alternation",
         Reason::Unconfirmed => "unconfirmed",
+        Reason::Undefined => "undefined",
+        Reason::NoValue => "objective",
     }
 }

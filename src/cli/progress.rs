@@ -32,7 +32,10 @@ impl LiveLine {
                 while wait.recv_timeout(pause) == Err(RecvTimeoutError::Timeout)
                     && monitor.stopped().is_none()
                 {
-                    let bounds = Objective::bounds(&objectives, &monitor.bounds());
+                    let bounds: Vec<_> = Objective::optima(&objectives, &monitor.optima())
+                        .iter()
+                        .map(|optimum| optimum.bounds)
+                        .collect();
                     overwrite(&line(start.elapsed(), &monitor.statistics(), &bounds));
                     pause = REFRESH;
                 }

@@ -7,7 +7,7 @@ use super::switches::Switches;
 use super::watchdog::Watchdog;
 use crate::check::Value;
 use crate::interval::Interval;
-use crate::search::Reason;
+use crate::search::{Optimum, Reason};
 use crate::syntax::{Priority, Query, Quote, Written, print};
 use crate::term::{Term, rational};
 use crate::{Answer, Solver, Witness};
@@ -150,7 +150,7 @@ impl Subject<'_> {
     fn objectives(&self) -> Reply {
         let verdict = self.verdict.filter(|verdict| !matches!(verdict.answer, Answer::Unsat));
         let optima = &verdict.ok_or(Unavailable::Missing("optimum"))?.report.optima;
-        let entries = optima.iter().map(|(objective, bounds)| {
+        let entries = optima.iter().map(|(objective, Optimum { bounds, .. })| {
             let [lo, hi] = [bounds.lo, bounds.hi].map(print::end);
             let value = if bounds.is_point() { lo } else { format!("(interval {lo} {hi})") };
             format!("  ({} {value})\n", print::one_line(&objective.text))

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::flags::Expectation;
 use super::{json, output};
-use crate::interval::Interval;
-use crate::search::{Monitor, Statistics};
+
+use crate::search::{Monitor, Optimum, Statistics};
 use crate::solver::Objective;
 use crate::syntax::{Quote, Sense, print};
 use crate::term::{Sort, rational};
@@ -45,8 +45,8 @@ pub struct Question {
 /// What was found, besides the answer.
 pub struct Report {
     pub delta: f64,
-    /// Each objective, with the bounds on its optimum.
-    pub optima: Vec<(Objective, Interval)>,
+    pub optima: Vec<(Objective, Optimum)>,
+    pub warnings: Vec<String>,
     pub statistics: Statistics,
     pub reading: Duration,
     pub solving: Duration,
@@ -54,17 +54,13 @@ pub struct Report {
 
 impl Question {
     /// Prints the answer and its notes.
-    pub fn reply(&self, answer: &Answer) -> Report {
-        let (report, manner) = (self.report(answer), self.manner);
+    pub fn reply(&self, answer: &Answer, warnings: Vec<String>) -> Report {
+        let (report, manner) = (self.report(answer, warnings), self.manner);
         output::reply(&if manner.json { json::answer(answer, &report) } else { self.text(answer) });
         if let Answer::Unknown(reason) = answer {
             output::note(&format!("{UNKNOWN}{reason}"));
         }
-        for (objective, bounds) in &report.optima {
-            let optimum = if objective.sense == Sense::Minimize { "minimum" } else { "maximum" };
-            let term = Quote::from(&*print::one_line(&objective.text));
-            output::note(&format!("the {optimum} of {term} is in {}", print::interval(*bounds)));
-        }
+        report.optima.iter().for_each(|(objective, optimum)| output::note(&describe(objective, optimum)));
         if manner.stats {
             output::aside(&report.table());
         }
@@ -74,14 +70,15 @@ impl Question {
         report
     }
 
-    fn report(&self, answer: &Answer) -> Report {
+    fn report(&self, answer: &Answer, warnings: Vec<String>) -> Report {
         let (now, objectives) =
             (Instant::now(), if let Answer::Unsat = answer { &[][..] } else { &self.objectives });
-        let bounds = Objective::bounds(objectives, &self.monitor.bounds());
+        let optima = Objective::optima(objectives, &self.monitor.optima());
         let asked = self.asked.unwrap_or(now);
         Report {
             delta: self.delta,
-            optima: objectives.iter().cloned().zip(bounds).collect(),
+            optima: objectives.iter().cloned().zip(optima).collect(),
+            warnings,
             statistics: self.monitor.statistics(),
             reading: asked - self.opened,
             solving: now - asked,
@@ -99,6 +96,22 @@ impl Question {
             Answer::Unsat | Answer::Unknown(_) => {}
         }
         text
+    }
+}
+
+fn describe(objective: &Objective, optimum: &Optimum) -> String {
+    let (Optimum { bounds, value }, term) = (optimum, Quote::from(&*print::one_line(&objective.text)));
+    let name = if objective.sense == Sense::Minimize { "minimum" } else { "maximum" };
+    let range = format!("the {name} of {term} is in {}", print::interval(*bounds));
+    match value.filter(|&value| !(objective.is_attained(optimum) && bounds.contains(value))) {
+        _ if bounds.is_point() && !bounds.is_bounded() => format!("{term} is unbounded, and has no {name}"),
+        Some(value)
+            if !objective.is_attained(optimum)
+                || (value < bounds.lo) == (objective.sense == Sense::Minimize) =>
+        {
+            format!("{range}; the model leans on delta to reach {}", print::double(value))
+        }
+        _ => range,
     }
 }
 

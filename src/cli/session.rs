@@ -6,6 +6,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
+use rustc_hash::FxHashSet;
+
 use super::flags::{self, Expectation};
 use super::plot::NoPlot;
 use super::progress::LiveLine;
@@ -32,7 +34,9 @@ struct Session<'a> {
     /// When the run began, or the last answer was given.
     opened: Instant,
     has_answered: bool,
-    has_warned_of_premise: bool,
+    /// Every warning so far, for each is printed once, and those since the last answer.
+    warned: FxHashSet<String>,
+    warnings: Vec<String>,
     status: Status,
 }
 
@@ -48,7 +52,8 @@ pub fn run(solver: Solver, flags: &flags::Solve) -> ! {
         verdict: None,
         opened: Instant::now(),
         has_answered: false,
-        has_warned_of_premise: false,
+        warned: FxHashSet::default(),
+        warnings: Vec::new(),
         status: Status::Answered,
     };
     session.set_status(Status::Answered);
@@ -177,7 +182,10 @@ impl Session<'_> {
 
     /// Tells of something in the script that may not mean what its author thinks.
     fn warn(&mut self, warning: &str) {
-        output::note(&format!("warning: {warning}"));
+        if self.warned.insert(warning.into()) {
+            output::note(&format!("warning: {warning}"));
+        }
+        self.warnings.push(warning.into());
     }
 
     fn set_info(&mut self, attribute: &Attribute) {
@@ -198,13 +206,15 @@ impl Session<'_> {
         let live_line = LiveLine::start(&question.monitor, &question.objectives);
         let decision = self.solver.decide(&formulas, &settings, &question.monitor);
         drop(live_line);
-        let Decision { answer, lost_premise, picture } = decision;
+        let Decision { answer, warnings, picture } = decision;
+        warnings.iter().for_each(|warning| self.warn(warning));
+        let warnings = std::mem::take(&mut self.warnings);
         if self.status == Status::Answered && question.manner.complaint(&answer).is_some() {
             self.set_status(Status::Failed);
         }
         let report = self.watchdog.wait(|| {
             self.watchdog.owe(|reason| output::note(&format!("the script was cut short: {reason}")));
-            question.reply(&answer)
+            question.reply(&answer, warnings)
         });
         self.watchdog.replied();
         if let Err(why) =
@@ -212,9 +222,7 @@ impl Session<'_> {
         {
             self.forgo_plot(&why);
         }
-        if lost_premise && !std::mem::replace(&mut self.has_warned_of_premise, true) {
-            output::note(&format!("warning: {}", Decision::LOST_PREMISE));
-        }
+
         let assumptions =
             assumptions.iter().map(|written| (written.term, print::one_line(written.text).into()));
         self.verdict = Some(Verdict { answer, report, assumptions: assumptions.collect() });
@@ -262,7 +270,7 @@ impl Session<'_> {
 
     /// From now on, a run that is cut short answers `unknown`.
     fn owe_answer(&self, question: Question) {
-        self.watchdog.owe(move |reason| drop(question.reply(&Answer::Unknown(reason))));
+        self.watchdog.owe(move |reason| drop(question.reply(&Answer::Unknown(reason), Vec::new())));
     }
 
     fn set_status(&mut self, status: Status) {

@@ -4,15 +4,14 @@ use std::cell::OnceCell;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{Monitor, Reason, Settings};
+use super::{Monitor, Problem, Reason, Settings};
 use crate::normal::Formulas;
-use crate::term::{Assignment, Grade};
 
 pub struct Context<'a> {
     pub formulas: Formulas,
     pub settings: &'a Settings,
     pub monitor: &'a Monitor,
-    pub referee: &'a dyn Fn(&Assignment) -> Grade,
+    pub problem: &'a Problem<'a>,
     pub rng: fastrand::Rng,
     /// Threads start only once a search has run long enough to repay them.
     pool: OnceCell<Option<ThreadPool>>,
@@ -26,11 +25,11 @@ impl<'a> Context<'a> {
         formulas: Formulas,
         settings: &'a Settings,
         monitor: &'a Monitor,
-        referee: &'a dyn Fn(&Assignment) -> Grade,
+        problem: &'a Problem<'a>,
     ) -> Self {
         let (rng, work_at_start) = (fastrand::Rng::with_seed(settings.seed), monitor.counters.work.get());
         let expressions = formulas.exprs.size();
-        Self { formulas, settings, monitor, referee, rng, pool: OnceCell::new(), work_at_start, expressions }
+        Self { formulas, settings, monitor, problem, rng, pool: OnceCell::new(), work_at_start, expressions }
     }
 
     /// The clock that budgets run on.

@@ -14,6 +14,8 @@ use crate::term::{Assignment, Var, rational};
 
 /// After this many candidates in a row that are neither proved nor cut off, the search ends.
 const MAX_REJECTIONS: usize = 500;
+/// The same, when only an exact witness will do.
+const MAX_INEXACT: usize = 4;
 /// How many shallow counterexamples, for each unknown, are followed in the hope of an exact witness.
 const MAX_SHALLOW: usize = 12;
 /// The least work that goes into bettering a witness which leans on δ.
@@ -23,6 +25,17 @@ pub enum Ending {
     Witness(Witness),
     Unsat,
     Unknown(Reason),
+}
+
+/// The kind of witness that is sought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    /// The first that comes.
+    Any,
+    /// One that leans on δ is kept in reserve while a better one is looked for.
+    Room,
+    /// One that needs no weakening, found before the clock passes `until`.
+    Exact { until: u64 },
 }
 
 /// What stays the same from one outer search to the next.
@@ -53,31 +66,33 @@ impl Exchange {
     /// Decides `formula` and the clauses.
     pub fn decide(&mut self, cx: &mut Context, formula: Formula) -> Ending {
         let is_closed = self.universals.is_empty();
-        let Some(mut outer) = self.outer(cx, formula, is_closed) else { return Ending::Unsat };
+        let Some(mut outer) = self.outer(cx, formula, Aim::Room, is_closed) else { return Ending::Unsat };
         // A closed search may keep some solution in place of every one.
         if let Some(solution) = cx.settings.watched.as_ref().filter(|_| !is_closed) {
             outer.ground.watch(solution);
         }
-        self.next(cx, &mut outer, true, |_, _| true)
+        self.next(cx, &mut outer, Aim::Room, &|_, _| true)
     }
 
     /// An outer solver for `formula` and the instances so far. None if they plainly have no solution.
-    pub fn outer(&self, cx: &mut Context, formula: Formula, is_closed: bool) -> Option<Portfolio> {
+    pub fn outer(&self, cx: &mut Context, formula: Formula, aim: Aim, is_closed: bool) -> Option<Portfolio> {
         let formula = cx.formulas.and(self.instances.iter().copied().chain([formula]));
-        let brief = Brief { slack: forall::outer_slack(cx), is_closed, keeps_variables: false };
+        let slack = if let Aim::Exact { .. } = aim { 0.0 } else { forall::outer_slack(cx) };
+        let brief = Brief { slack, is_closed, keeps_variables: false };
         Portfolio::new(cx, formula, self.variables.clone(), brief)
     }
 
-    /// The next witness that `is_wanted` takes. With `is_fussy`, one that leans on δ is kept in
-    /// reserve while a better one is looked for.
+    /// The next witness that `is_wanted` takes.
     pub fn next(
         &mut self,
         cx: &mut Context,
         outer: &mut Portfolio,
-        is_fussy: bool,
-        is_wanted: impl Fn(&Context, &Assignment) -> bool,
+        aim: Aim,
+        is_wanted: &dyn Fn(&Context, &Assignment) -> bool,
     ) -> Ending {
-        let (mut reserve, mut until, mut rejections) = (None, u64::MAX, 0);
+        let (is_exact, mut until) =
+            if let Aim::Exact { until } = aim { (true, until) } else { (false, u64::MAX) };
+        let (mut reserve, mut rejections, is_fussy) = (None, 0, aim == Aim::Room);
         let start = cx.work();
         let reason = loop {
             let candidate = match outer.run(cx, until) {
@@ -88,14 +103,22 @@ impl Exchange {
             };
             let value = |var| candidate.point.get(var).map_or(0.0, rational::to_f64);
             log::debug!("candidate {:?}", self.variables.iter().map(value).collect::<Vec<_>>());
-            let wants_room =
-                is_fussy && self.shallow < MAX_SHALLOW * (1 + self.variables.len()) && candidate.has_room;
+            let wants_room = is_exact
+                || (is_fussy
+                    && self.shallow < MAX_SHALLOW * (1 + self.variables.len())
+                    && candidate.has_room);
             let judgement = (candidate.is_clean || reserve.is_none())
-                .then(|| trial::refereed(cx, &outer.ground, &self.instances, &candidate))
+                .then(|| trial::refereed(cx, &outer.ground, &self.instances, &candidate, is_wanted))
                 .flatten()
-                .filter(|witness| is_wanted(cx, &witness.point))
+                .filter(|witness| witness.exact || !is_exact)
                 .map(|witness| trial::judge(cx, &mut self.universals, witness, wants_room));
             match judgement.unwrap_or(Judgement::Undecided(Reason::Precision)) {
+                Judgement::Passed(Witness { exact: false, .. }) | Judgement::Undecided(_) if is_exact => {
+                    rejections += 1;
+                    if rejections > MAX_INEXACT {
+                        break Reason::Precision;
+                    }
+                }
                 Judgement::Passed(witness) if witness.exact || candidate.is_clean || !is_fussy => {
                     return Ending::Witness(witness);
                 }

@@ -4,8 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
-use super::Reason;
-use crate::interval::Interval;
+use super::{Optimum, Reason};
 
 /// Declares each counter once, for both the live and the plain form.
 macro_rules! counters {
@@ -70,7 +69,7 @@ impl Counter {
 pub struct Monitor {
     deadline: Option<Instant>,
     stopped: OnceLock<Reason>,
-    bounds: Mutex<Vec<Interval>>,
+    optima: Mutex<Vec<Optimum>>,
     pub(super) counters: Counters,
 }
 
@@ -92,12 +91,15 @@ impl Monitor {
         self.stopped.get().copied()
     }
 
-    /// For each objective: a proved lower bound, and its value at the best witness so far.
-    pub fn bounds(&self) -> Vec<Interval> {
-        self.bounds.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    /// What is known so far of each objective that has been begun.
+    pub fn optima(&self) -> Vec<Optimum> {
+        self.optima.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub(super) fn publish_bounds(&self, bounds: &[Interval]) {
-        bounds.clone_into(&mut self.bounds.lock().unwrap_or_else(PoisonError::into_inner));
+    pub(super) fn update_optimum(&self, index: usize, update: impl FnOnce(&mut Optimum)) {
+        let mut optima = self.optima.lock().unwrap_or_else(PoisonError::into_inner);
+        let count = optima.len().max(index + 1);
+        optima.resize(count, Optimum::UNKNOWN);
+        update(&mut optima[index]);
     }
 }

@@ -173,8 +173,13 @@ fn prove_centre(
     cell: &Cell,
 ) -> Option<Witness> {
     let centre = ground.assignment(&cx.formulas, &tree::centre(&ground.system, &cell.region));
-    let witness =
-        trial::refereed(cx, ground, &[], &Candidate { point: centre, has_room: false, is_clean: false })?;
+    let witness = trial::refereed(
+        cx,
+        ground,
+        &[],
+        &Candidate { point: centre, has_room: false, is_clean: false },
+        &|_, _| true,
+    )?;
     match trial::judge(cx, &mut exchange.universals, witness, false) {
         Judgement::Passed(witness) => return Some(witness),
         Judgement::CutOff(found) => {

@@ -31,12 +31,13 @@ pub fn refereed(
     ground: &Ground,
     instances: &[Formula],
     candidate: &Candidate,
+    is_wanted: &dyn Fn(&Context, &Assignment) -> bool,
 ) -> Option<Witness> {
     let point = candidate.point.clone();
     let grade_of = |cx: &mut Context, point: &Assignment| {
         cx.monitor.counters.candidates.add(1);
         cx.spend(5_000 + 10 * ground.system.tape.cost());
-        (cx.referee)(point)
+        if is_wanted(cx, point) { (cx.problem.referee)(point) } else { Grade::Unproved }
     };
     let grade = grade_of(cx, &point);
     let simplified = |var| Some((var, simplest_near(point.get(&var)?)));
@@ -100,7 +101,7 @@ pub fn judge(
 }
 
 /// The fraction with the least denominator that rounding could have turned into `value`.
-fn simplest_near(value: &Rational) -> Rational {
+pub fn simplest_near(value: &Rational) -> Rational {
     if value.is_int() {
         return value.clone();
     }

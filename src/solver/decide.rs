@@ -5,14 +5,20 @@ use std::time::Instant;
 use super::{Answer, Objective, Solver, Witness};
 use crate::check::{self, Finding};
 use crate::search::{self, Monitor, Outcome, Picture, Problem, Reason, Settings, Verdict};
+use crate::syntax::{self, Priority};
 use crate::term::{Assignment, Grade, Term};
+
+const LOST_PREMISE: &str = "the witness meets a forall only because delta empties its premise; \
+    widen the premise, or ask for an exact answer";
+/// How many undefined terms are warned of.
+const MAX_NAMED: usize = 3;
 
 /// An answer, and what else the search has to tell.
 #[derive(Debug)]
 pub struct Decision {
     pub answer: Answer,
-    /// The witness meets some `forall` only because weakening empties its premise.
-    pub lost_premise: bool,
+    /// Why the answer may say less than it seems to.
+    pub warnings: Vec<String>,
     /// Present if the settings name axes.
     pub picture: Option<Picture>,
 }
@@ -23,11 +29,9 @@ impl Solver {
         let monitor =
             Monitor::new(self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
         let decision = self.decide(&[], &self.settings(), &monitor);
-        if decision.lost_premise {
-            log::warn!("{}", Decision::LOST_PREMISE);
-        }
-        let bounds = Objective::bounds(&self.stack.objectives, &monitor.bounds());
-        self.objective_bounds = bounds.iter().map(|bounds| (bounds.lo, bounds.hi)).collect();
+        decision.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let optima = Objective::optima(&self.stack.objectives, &monitor.optima());
+        self.objective_bounds = optima.iter().map(|optimum| (optimum.bounds.lo, optimum.bounds.hi)).collect();
         self.statistics = monitor.statistics();
         decision.answer
     }
@@ -40,7 +44,8 @@ impl Solver {
         let formulas: Vec<Term> = self.stack.formulas().chain(assumptions.iter().copied()).collect();
         let costs: Vec<Term> = self.stack.objectives.iter().map(|objective| objective.cost).collect();
         log::info!("deciding {} formulas over {} terms", formulas.len(), self.stack.scope.terms.size());
-        let Outcome { verdict, lost_premise, picture } = self.search(&formulas, &costs, settings, monitor);
+        let Outcome { verdict, lost_premise, undefined, picture } =
+            self.search(&formulas, &costs, settings, monitor);
         let answer = match verdict {
             Verdict::Unsat => Answer::Unsat,
             Verdict::Unknown(reason) => Answer::Unknown(reason),
@@ -55,7 +60,12 @@ impl Solver {
             }
         };
         log::info!("the answer is {answer}");
-        Decision { answer, lost_premise, picture }
+        let lost_premise = lost_premise.then(|| LOST_PREMISE.into());
+        let undefined = undefined.into_iter().take(MAX_NAMED).map(|term| {
+    let term = syntax::abridged(&self.stack.scope.terms, term);
+    format!("unsat may rest on {term} being undefined, which makes a comparison and its negation both false; to prove a goal, use --undefined unspecified")
+});
+        Decision { answer, warnings: lost_premise.into_iter().chain(undefined).collect(), picture }
     }
 
     pub(super) fn search(
@@ -66,12 +76,20 @@ impl Solver {
         monitor: &Monitor,
     ) -> Outcome {
         if let Some(reason) = monitor.stopped() {
-            return Outcome { verdict: Verdict::Unknown(reason), lost_premise: false, picture: None };
+            return Verdict::Unknown(reason).into();
         }
         let terms = &self.stack.scope.terms;
         let referee =
             |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.totality);
-        search::solve(&Problem { terms, assertions, objectives, referee: &referee }, settings, monitor)
+        let cost = |index: usize, point: &Assignment| {
+            check::upper_value(terms, objectives[index], point, settings.totality)
+        };
+        let are_independent = self.stack.priority == Priority::Box;
+        search::solve(
+            &Problem { terms, assertions, objectives, are_independent, cost: &cost, referee: &referee },
+            settings,
+            monitor,
+        )
     }
 
     /// Whether the referee proves the witness again, each `forall` included.
@@ -95,9 +113,4 @@ impl Solver {
     pub(crate) fn evaluate(&self, term: Term, witness: &Witness) -> check::Value {
         check::evaluate(&self.stack.scope.terms, term, &witness.point, self.delta(), self.options.totality())
     }
-}
-
-impl Decision {
-    pub const LOST_PREMISE: &str = "the witness meets a forall only because delta empties its premise; \
-                                    widen the premise, or ask for an exact answer";
 }

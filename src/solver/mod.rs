@@ -100,7 +100,8 @@ impl Solver {
     }
 
     /// For each objective, proved lower and upper bounds on its optimum, from the last
-    /// [`check`](Self::check). They hold after a timeout too, and may be infinite.
+    /// [`check`](Self::check). They hold for the problem as written, after a timeout too. An end that is
+    /// not proved is infinite, and both are the same infinity if the objective is unbounded.
     pub fn objective_bounds(&self) -> &[(f64, f64)] {
         &self.objective_bounds
     }

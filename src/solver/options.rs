@@ -14,13 +14,13 @@ pub const DEFAULT_DELTA: f64 = 1e-3;
 const MAX_JOBS: usize = 1024;
 
 /// What a term is where it is undefined, as `sqrt(-1)` and `1/0` are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Undefined {
-    /// A comparison with such a term is false, and so is its negation
+    /// A comparison with such a term is false, and so is its negation.
     #[default]
     False,
-    /// It is some unspecified number, and `unsat` holds whatever that is
+    /// It is some unspecified number, and `unsat` holds whatever that is.
     Unspecified,
 }
 

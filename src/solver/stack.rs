@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::interval::Interval;
+use crate::search::Optimum;
 use crate::syntax::{Mistake, Priority, Scope, ScopeMark, Sense, print};
 use crate::term::{Op, Term};
 
@@ -29,14 +29,23 @@ pub struct Objective {
 }
 
 impl Objective {
-    /// Bounds on each objective's optimum, from those that the search has on its first costs.
-    pub fn bounds(objectives: &[Self], costs: &[Interval]) -> Vec<Interval> {
-        let costs = costs.iter().copied().chain(std::iter::repeat(Interval::ENTIRE));
-        let bounds = objectives.iter().zip(costs).map(|(objective, cost)| match objective.sense {
+    /// What is known of each objective's optimum, from what the search knows of its first costs.
+    pub fn optima(objectives: &[Self], costs: &[Optimum]) -> Vec<Optimum> {
+        let costs = costs.iter().copied().chain(std::iter::repeat(Optimum::UNKNOWN));
+        let optima = objectives.iter().zip(costs).map(|(objective, cost)| match objective.sense {
             Sense::Minimize => cost,
-            Sense::Maximize => Interval::new(-cost.hi, -cost.lo),
+            Sense::Maximize => Optimum { bounds: -cost.bounds, value: cost.value.map(|value| -value) },
         });
-        bounds.collect()
+        optima.collect()
+    }
+
+    /// Whether a point that is feasible as written gives one end of the bounds.
+    pub fn is_attained(&self, optimum: &Optimum) -> bool {
+        if self.sense == Sense::Minimize {
+            optimum.bounds.hi < f64::INFINITY
+        } else {
+            optimum.bounds.lo > f64::NEG_INFINITY
+        }
     }
 }
 

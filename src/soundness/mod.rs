@@ -115,13 +115,39 @@ fn a_planted_solution_never_beats_the_optimum() {
         let trial = trial::run(draft, settings)?;
         let (_, planted) = value_at(draft, draft.objectives[0], &draft.point);
         let found = |point| value_at(draft, draft.objectives[0], point).0;
-        match (&trial.verdict, trial.monitor.bounds().first()) {
+        match (&trial.verdict, trial.monitor.optima().first().map(|optimum| optimum.bounds)) {
             (Verdict::Unsat, _) => Err(format!("unsat, but {:?} is a solution", draft.point)),
             (_, Some(bounds)) if bounds.lo > planted => {
                 Err(format!("{bounds:?}, but {:?} gives {planted}", draft.point))
             }
+            (_, Some(bounds)) if bounds.hi < bounds.lo => Err(format!("{bounds:?} is empty")),
+            (Verdict::Witness { .. }, Some(bounds)) if bounds.hi == f64::NEG_INFINITY => {
+                Ok("unbounded".into())
+            }
             (Verdict::Witness { point, .. }, _) if found(point) > (planted + settings.delta).next_up() => {
                 Err(format!("{point:?} gives {}, but {:?} gives {planted}", found(point), draft.point))
+            }
+            _ => Ok(trial.label.into()),
+        }
+    });
+}
+
+#[test]
+fn a_known_optimum_lies_within_its_bounds() {
+    // A term is held at or above its value at the point, and is minimised on a large scale.
+    let build = |draft: &mut Draft, _: &mut Settings| {
+        let (term, scale) = (draft.term(Kind::Continuous, 3), draft.choices.pick(&[1, 100, 10_000]));
+        let (least, scale) = (draft.at_point(term), draft.number(scale.into()));
+        let (floor, objective) = (draft.apply("<=", &[least, term]), draft.apply("*", &[scale, term]));
+        draft.assertions.push(floor);
+        draft.objectives.push(objective);
+    };
+    for_all(EVERY_KIND, build, |draft, settings| {
+        let (trial, (lo, hi)) =
+            (trial::run(draft, settings)?, value_at(draft, draft.objectives[0], &draft.point));
+        match trial.monitor.optima().first() {
+            Some(optimum) if optimum.bounds.lo > hi || optimum.bounds.hi < lo => {
+                Err(format!("{optimum:?} misses {lo}"))
             }
             _ => Ok(trial.label.into()),
         }

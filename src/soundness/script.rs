@@ -6,7 +6,7 @@ use dashu_base::Abs;
 use rustc_hash::FxHashMap;
 
 use super::draw::Draft;
-use crate::term::{Node, Op, Operator, Quantifier, Rational, Sort, Term, Var, rational};
+use crate::term::{Node, Operator, Quantifier, Rational, Sort, Term, Var, rational};
 
 impl Draft<'_> {
     pub fn script(&self) -> String {
@@ -28,7 +28,7 @@ impl Draft<'_> {
                 Node::Bool(value) => value.to_string(),
                 Node::Number(value, sort) => numeral(value, *sort),
                 Node::Var(var) => self.terms.name(*var).to_owned(),
-                Node::Apply(op, _) => format!("({} {})", spelling(*op), inner.join(" ")),
+                Node::Apply(op, _) => format!("({} {})", Operator::spelling(*op), inner.join(" ")),
                 Node::Bind(quantifier, variables, _) => {
                     let binders: Vec<String> =
                         variables.iter().map(|&var| format!("({})", self.sorted(var))).collect();
@@ -44,15 +44,6 @@ impl Draft<'_> {
     fn sorted(&self, var: Var) -> String {
         format!("{} {:?}", self.terms.name(var), self.terms.var_sort(var))
     }
-}
-
-fn spelling(op: Op) -> &'static str {
-    let operator = match op {
-        Op::Neg => Operator::Minus,
-        Op::Iff => Operator::Plain(Op::Eq),
-        _ => Operator::Plain(op),
-    };
-    Operator::all().find(|entry| entry.1 == operator).unwrap().0
 }
 
 fn numeral(value: &Rational, sort: Sort) -> String {

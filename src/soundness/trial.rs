@@ -54,7 +54,11 @@ pub fn run(draft: &Draft, settings: &Settings) -> Result<Trial, String> {
     let referee =
         |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.totality);
     let monitor = Monitor::new(None);
-    let problem = Problem { terms, assertions, objectives, referee: &referee };
+    let cost = |index: usize, point: &Assignment| {
+        check::upper_value(terms, objectives[index], point, settings.totality)
+    };
+    let problem =
+        Problem { terms, assertions, objectives, are_independent: false, cost: &cost, referee: &referee };
     let Outcome { verdict, lost_premise, .. } = search::solve(&problem, settings, &monitor);
     let label = match &verdict {
         Verdict::Unsat => "unsat",

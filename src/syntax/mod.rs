@@ -4,6 +4,7 @@
 //! straight into the terms of a [`Scope`], with no syntax tree between.
 
 mod axiom;
+mod abridge;
 mod command;
 mod declaration;
 mod decode;
@@ -22,6 +23,7 @@ mod scope;
 mod term;
 mod total;
 
+pub use abridge::abridged;
 pub use command::{Attribute, Change, Command, Priority, Query, Sense, Written, parse_command, parse_term};
 pub use dr::parse_dr;
 pub use error::{Error, Fault, Mistake, Quote};

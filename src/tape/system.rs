@@ -208,6 +208,16 @@ impl System {
         None
     }
 
+    /// Whether each formula holds all over `region`, or nowhere in it, in the order that they were added.
+    pub fn truths_over(&self, region: &[Interval]) -> Vec<Option<bool>> {
+        let mut enclosures = super::Enclosures::default();
+        enclosures.forward(&self.tape, region);
+        let truths = self.rows.iter().map(|row| row.relation.decide(enclosures[row.slot])).collect();
+        let mut agenda = Agenda { truths, ..Agenda::default() };
+        self.resolve(&mut agenda);
+        self.roots.iter().map(|&root| agenda.gates[root].0).collect()
+    }
+
     /// How badly a point with these values does: it may pass for a solution if this is at most
     /// `slack`, and below zero it has room to spare. `scores` gets the same for each gate.
     pub fn score(&self, value: impl Fn(Slot) -> f64, slack: f64, scores: &mut Vec<f64>) -> f64 {

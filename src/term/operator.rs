@@ -101,6 +101,16 @@ impl Operator {
         Self::all().find_map(|(spelling, operator)| (spelling == name).then_some(operator))
     }
 
+    /// The usual name of an operation.
+    pub fn spelling(op: Op) -> &'static str {
+        let operator = match op {
+            Op::Neg => Self::Minus,
+            Op::Iff => Plain(Op::Eq),
+            _ => Plain(op),
+        };
+        Self::all().find(|entry| entry.1 == operator).expect("every operation has a name").0
+    }
+
     /// Whether a declaration may not take this name.
     pub fn is_reserved(name: &str) -> bool {
         STANDARD.iter().any(|&(spelling, _)| spelling == name)

@@ -22,11 +22,15 @@ fn one_object_for_each_question_and_nothing_else() {
         "version": 1, "answer": "sat", "delta": 0.001, "exact": true, "reason": null,
         "model": { "\"x\"": 0.1, "n": 3, "b": true },
         "rational_model": { "\"x\"": "1/10", "n": "3", "b": "true" },
-        "objectives": [{ "term": "n", "sense": "maximize", "lower": 3.0, "upper": 3.0 }],
+        "objectives": [{
+            "term": "n", "sense": "maximize", "lower": 3.0, "upper": 3.0,
+            "attained": true, "value": 3.0, "unbounded": false,
+        }],
+        "warnings": [],
     });
     let unsat = json!({
         "version": 1, "answer": "unsat", "delta": 0.001, "exact": false, "reason": null,
-        "model": null, "rational_model": null, "objectives": [],
+        "model": null, "rational_model": null, "objectives": [], "warnings": [],
     });
     assert_eq!(found, [sat, unsat]);
 }

@@ -12,6 +12,32 @@ pub fn answers(rows: &[(&str, &str, &[&str])]) {
 }
 
 #[test]
+fn nothing_is_decided_on_a_rounded_or_relaxed_form() {
+    let flags = ["b", "c", "d", "e", "f"].map(|name| format!("(declare-const {name} Bool)")).join(" ");
+    let steps = "(ite b 2 0) (ite c 4 0) (ite d 8 0) (ite e 16 0) (ite f 32 0)";
+    let alternating = |var| {
+        format!(
+            "(forall ((u Real)) (exists ((v Real)) (forall ((w Real)) (and (> {var} 0) (> (+ v (* w w)) u)))))"
+        )
+    };
+    let switched = |var| format!("(= (+ (ite {} 1 0) {steps}) (ite (> x 0) 1 0))", alternating(var));
+    let scripts = [
+        format!(
+            "(declare-const a Bool) (declare-const x Real [0, 0]) (assert (not (or b c d e f))) (assert (<= (+ (ite a 0.99999999999999999 0) {steps}) x))"
+        ),
+        format!("(assert (forall ((x Real)) {}))", switched("x")),
+        format!(
+            "(assert (forall ((x Real)) (exists ((z Real)) (and {} {}))))",
+            switched("z"),
+            alternating("(+ 1 (abs (- z x)))")
+        ),
+    ];
+    for script in scripts {
+        answers(&[("", &format!("{flags} {script}"), &["delta-sat", "unknown"])]);
+    }
+}
+
+#[test]
 fn an_integer_never_takes_a_fraction() {
     answers(&[
         (
@@ -95,7 +121,7 @@ fn a_logarithm_under_forall_needs_a_positive_unknown() {
 
 #[test]
 fn an_objective_that_keeps_improving_heeds_the_time_limit() {
-    let script = "(declare-const n Int) (minimize (+ n (sin n))) (check-sat)";
+    let script = "(declare-const n Int) (minimize (* n (sin n))) (check-sat)";
     assert!(solve("--timeout 0.2", script).stdout.starts_with("unknown"));
 }
 
