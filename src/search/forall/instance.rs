@@ -31,6 +31,31 @@ pub fn numeric(
     formulas.substitute(excused, &mut substitution)
 }
 
+/// `point`, moved onto each range deep in the body that it misses by a rounding error, if there is one.
+pub fn onto_ranges(formulas: &mut Formulas, clause: &Clause, point: &Assignment) -> Option<Assignment> {
+    let mut nested = formulas.parts(Connective::Or, clause.body);
+    nested.retain(|&disjunct| formulas.as_atom(disjunct).is_none());
+    let mut moved = point.clone();
+    for atom in formulas.atoms(nested).into_iter().filter(|atom| atom.role == Role::Exact) {
+        let premise = formulas.complement(atom);
+        let Some(bound) =
+            formulas.as_bound(premise).filter(|bound| formulas.exprs.sort(bound.var) == Sort::Real)
+        else {
+            continue;
+        };
+        let (limit, Some(value)) = (formulas.exprs.range(bound.limit), moved.get_mut(&bound.var)) else {
+            continue;
+        };
+        if premise.relation != Relation::Lt
+            && (rational::to_f64(value) - limit.lo).abs() <= 1e-12 * limit.lo.abs().max(1.0)
+        {
+            let inside = rational::from_f64(if bound.is_upper { limit.lo } else { limit.hi });
+            *value = formulas.exprs.as_const(bound.limit).cloned().unwrap_or(inside);
+        }
+    }
+    (moved != *point).then_some(moved)
+}
+
 /// Whether `formula` surely fails at `point`, even with its weak atoms weakened by `tolerance`.
 pub fn fails(formulas: &Formulas, formula: Formula, point: &Assignment, tolerance: f64) -> bool {
     let order = formulas.reachable([formula]);

@@ -182,6 +182,11 @@ impl Universal {
                 Step::Paused => return None,
                 Step::Candidate(Candidate { point, .. }) => point,
             };
+            let moved = instance::onto_ranges(&mut cx.formulas, &self.clause, &point).filter(|moved| {
+                let instance = instance::numeric(&mut cx.formulas, &self.clause, Formula::FALSE, moved);
+                instance::fails(&cx.formulas, instance, candidate, 0.0)
+            });
+            let point = moved.unwrap_or(point);
             let both: Assignment =
                 point.iter().chain(candidate).map(|(var, value)| (*var, value.clone())).collect();
             let excuse = if cx.settings.exact {
