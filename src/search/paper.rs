@@ -71,7 +71,7 @@ impl ForallContractor {
                 Step::Refuted | Step::Paused | Step::Exhausted(_) => return Pruned::Promising,
             };
             cx.monitor.counters.counterexamples.add(1);
-            let excuse = self.poles.excuse(&mut cx.formulas, &self.clause, &counterexample);
+            let excuse = self.poles.excuse(cx, &self.clause, &counterexample);
             let instance = forall::numeric(&mut cx.formulas, &self.clause, excuse, &counterexample);
             self.latest = Some(counterexample);
             let compile = |disjunct| {

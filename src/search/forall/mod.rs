@@ -189,11 +189,7 @@ impl Universal {
             let point = moved.unwrap_or(point);
             let both: Assignment =
                 point.iter().chain(candidate).map(|(var, value)| (*var, value.clone())).collect();
-            let excuse = if cx.settings.exact {
-                Formula::FALSE
-            } else {
-                self.poles.excuse(&mut cx.formulas, &self.clause, &both)
-            };
+            let excuse = self.poles.excuse(cx, &self.clause, &both);
             let numeric = instance::numeric(&mut cx.formulas, &self.clause, excuse, &point);
             let depth = 1.1 * outer_slack(cx);
             let is_deep = instance::fails(&cx.formulas, numeric, candidate, depth);

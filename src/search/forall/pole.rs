@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::instance;
 use crate::interval::{Binary, Function, Interval};
 use crate::normal::{Clause, Connective, Formula, Formulas, Relation, Role};
+use crate::search::context::Context;
 use crate::search::ground::Range;
 use crate::term::expr::{Expr, Exprs, Shape, Substitution};
-use crate::term::{Assignment, Sort, Var, rational};
+use crate::term::{Assignment, Sort, Totality, Var, rational};
 
 /// Each kink or branch point doubles the work on a divisor.
 const MAX_KINKS: usize = 3;
@@ -76,8 +77,12 @@ impl Poles {
     /// Where the body may fail for an isolated pole alone. An instance must allow that, or it would
     /// exclude solutions. `point` has the candidate and its counterexample, which is not excused
     /// unless it is such a pole.
-    pub fn excuse(&self, formulas: &mut Formulas, clause: &Clause, point: &Assignment) -> Formula {
-        let mut excuses = Vec::new();
+    pub fn excuse(&self, cx: &mut Context, clause: &Clause, point: &Assignment) -> Formula {
+        // An exact witness may pass over no pole, and a total operation has none.
+        if cx.settings.exact || cx.settings.totality != Totality::None {
+            return Formula::FALSE;
+        }
+        let (formulas, mut excuses) = (&mut cx.formulas, Vec::new());
         for &divisor in &self.divisors {
             let is_zero = formulas.compare(divisor, Relation::Eq, Role::Exact);
             let (bound, free): (Vec<Var>, Vec<Var>) = (formulas.exprs.variables([divisor]).into_iter())
