@@ -174,3 +174,22 @@ fn an_ite_that_spells_a_function_is_that_function() {
         ),
     ]);
 }
+
+#[test]
+fn a_witness_stands_clear_of_a_strict_bound() {
+    for (constraints, least, most) in [
+        ("(> x 0)", 1.0, 1.0),
+        ("(< x 0)", -1.0, -1.0),
+        ("(> x 0) (<= (+ x y) 5)", 1.0, 100.0),
+        ("(> x 0) (= (* y y) 2)", 1.0, 1.0),
+        ("(> x 0) (= x (+ y z))", 0.99, 100.0),
+        ("(> x 0) (> y 0) (> z 0) (= (+ x y z) 1)", 0.09, 0.81),
+        ("(> x 0) (< x 0.001)", 0.0004, 0.0006),
+    ] {
+        let declarations = "(declare-const x Real) (declare-const y Real) (declare-const z Real)";
+        let run = solve("--model", format!("{declarations} (assert (and {constraints})) (check-sat)"));
+        let line = run.stdout.lines().find_map(|line| line.strip_prefix("x : [")).unwrap();
+        let x: f64 = line.split(',').next().unwrap().parse().unwrap();
+        assert!((least..=most).contains(&x), "{constraints}: {x}");
+    }
+}

@@ -4,6 +4,7 @@
 //! from there when it is called again. Branch-and-prune makes it complete, and local search finds
 //! most candidates long before that would. The caller proves or rejects each candidate.
 
+mod clearance;
 mod lattice;
 mod lemma;
 mod period;
@@ -72,6 +73,10 @@ pub struct Ground {
     /// The work of the tree at which lemmas are next derived.
     next_lemmas: u64,
     is_restarted: bool,
+    /// How many distances from strict bounds have proved too great.
+    failed_clearances: usize,
+    /// Whether a candidate has been given since the system last changed.
+    has_proposed: bool,
 }
 
 impl Ground {
@@ -102,6 +107,8 @@ impl Ground {
         Some(Self {
             next_lemmas: FIRST_LEMMAS,
             is_restarted: false,
+            failed_clearances: 0,
+            has_proposed: false,
             unfactored,
             presolved,
             system,
@@ -119,7 +126,7 @@ impl Ground {
         self.unfactored.push(formula);
         cx.spend(1_000 + 200 * (self.system.tape.size() - size) as u64);
         self.tree.reconsider();
-        (self.is_fresh, self.scout.hint) = (true, None);
+        (self.is_fresh, self.has_proposed, self.scout.hint) = (true, false, None);
         self.next_lemmas = self.next_lemmas.min(self.tree.work + FIRST_LEMMAS.max(self.tree.work / 2));
         formula
     }
@@ -252,6 +259,13 @@ impl Ground {
     /// The candidate that `probe` is, if it is good enough.
     fn candidate(&mut self, cx: &mut Context, probe: Option<Probe>) -> Option<Candidate> {
         let candidate = probe.filter(|probe| self.scout.accepts(probe)).map(|mut probe| {
+            // A goal may lie at a bound. And were every candidate moved, a rejected one could come again.
+            if !std::mem::replace(&mut self.has_proposed, true)
+                && !self.system.has_goal()
+                && !cx.settings.paper
+            {
+                self.stand_clear(cx, &mut probe);
+            }
             let is_clean = self.scout.tidy(&self.system, &mut probe);
             let has_room = probe.score < -1e-3 * cx.settings.delta;
             Candidate { point: self.assignment(&cx.formulas, &probe.point), has_room, is_clean }

@@ -13,11 +13,13 @@ pub struct Range {
     pub inner: Interval,
     /// The tightest rational bound below and above, and whether it is strict.
     limits: [Option<(Rational, bool)>; 2],
+    /// The tightest strict bounds, roughly.
+    open: Interval,
 }
 
 impl Range {
     pub fn new(domain: Interval) -> Self {
-        Self { outer: domain, inner: domain, limits: [None, None] }
+        Self { outer: domain, inner: domain, limits: [None, None], open: Interval::ENTIRE }
     }
 
     /// Adds a bound by a closed expression.
@@ -42,6 +44,9 @@ impl Range {
             )
         };
         (self.outer, self.inner) = (self.outer.intersect(outer), self.inner.intersect(inner));
+        if is_strict {
+            self.open = self.open.intersect(outer);
+        }
         if let Some(value) = exprs.as_const(limit) {
             let known = &mut self.limits[usize::from(is_upper)];
             let is_tighter = |(old, _): &(Rational, bool)| {
@@ -51,6 +56,14 @@ impl Range {
                 *known = Some((value.clone(), is_strict));
             }
         }
+    }
+
+    /// What is left of `part` at `clearance` from the strict bounds, or at half its width if that is less.
+    pub fn clear_part(&self, part: Interval, clearance: f64) -> Interval {
+        let distance =
+            clearance.min(self.outer.intersect(part).width() * 0.5 + 1e-12).min(self.open.width() / 2.0);
+        let [lo, hi] = [self.open.lo + distance, self.open.hi - distance].map(|end| part.nearest(end));
+        if lo <= hi { Interval::new(lo, hi) } else { part }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -138,6 +138,29 @@ impl Scout {
         Probe { point, score }
     }
 
+    /// Moves `probe` into `region`, and within the `tightened` system if there is one, unless that
+    /// costs half its room or makes it need δ. Says whether it did.
+    pub fn move_into(
+        &mut self,
+        system: &System,
+        tightened: Option<&System>,
+        region: Vec<Interval>,
+        probe: &mut Probe,
+    ) -> bool {
+        self.descent.score(system, &probe.point, self.tactics.slack);
+        let was_clean = self.descent.is_clean(system);
+        let whole = std::mem::replace(&mut self.region, region);
+        let mut moved = self.descend(tightened.unwrap_or(system), probe.point.clone());
+        let is_clean = self.tidy(tightened.unwrap_or(system), &mut moved);
+        self.region = whole;
+        let is_good = moved.score <= probe.score.max(0.5 * probe.score).max(-1.0) && (is_clean || !was_clean);
+        if is_good {
+            moved.score = self.descent.score(system, &moved.point, self.tactics.slack);
+            *probe = moved;
+        }
+        is_good
+    }
+
     /// The end of the last descent, carried on to the precision of doubles.
     pub fn polish(&mut self, system: &System) -> Vec<f64> {
         let mut point =
