@@ -32,6 +32,7 @@ mod soundness;
 mod syntax;
 mod tape;
 mod term;
+mod threshold;
 
 pub use search::{Reason, Statistics};
 pub use solver::{Answer, Error, Options, Solver, Term, Undefined, Value, Witness};

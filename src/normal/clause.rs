@@ -6,11 +6,12 @@ use super::{Atom, Connective, Definitions, Formula, Formulas, Logic, Relation, R
 use crate::interval::Binary;
 use crate::term::expr::{Expr, Exprs, Shape};
 use crate::term::{Sort, Var};
+use crate::threshold::Threshold;
 
 /// How often a body is searched for equations that define a bound variable.
-const MAX_ROUNDS: usize = 16;
+const MAX_ROUNDS: Threshold = Threshold::new(16, 1);
 /// The most clauses that one `forall` is split into.
-const MAX_CLAUSES: usize = 256;
+const MAX_CLAUSES: Threshold = Threshold::new(256, 1);
 
 /// A quantifier-free `body` that holds for all values of `variables`. Their bounds are premises in it.
 #[derive(Clone, Debug)]
@@ -82,7 +83,7 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
             only.or_else(|| conjunctions.find(|&i| hides_definition(formulas, disjuncts[i], is_bound)))
         {
             let conjuncts = formulas.parts(Connective::And, disjuncts[index]);
-            if count + conjuncts.len() <= MAX_CLAUSES {
+            if count + conjuncts.len() <= MAX_CLAUSES.get() {
                 count += conjuncts.len();
                 for &conjunct in conjuncts.iter().rev() {
                     disjuncts[index] = conjunct;
@@ -148,7 +149,7 @@ fn substitute_premises(
     mut body: Formula,
     is_bound: impl Fn(Var) -> bool,
 ) -> Formula {
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..MAX_ROUNDS.get() {
         let disjuncts = formulas.only_atoms(&formulas.parts(Connective::Or, body));
         let is_useful =
             |atom: &Atom| atom.role != Role::Pole && matches!(atom.relation, Relation::Ne | Relation::Lt);

@@ -6,9 +6,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::{Atom, Role};
 use crate::term::expr::{Expr, Exprs, Substitution};
 use crate::term::{Terms, Var, post_order};
+use crate::threshold::Threshold;
 
 /// A longer conjunction or disjunction stays whole inside another, so that nesting costs linear time.
-const MAX_FLATTENED: usize = 32;
+const MAX_FLATTENED: Threshold = Threshold::new(32, 1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Formula(u32);
@@ -124,7 +125,7 @@ impl Formulas {
         for part in parts {
             match self.logic(part) {
                 _ if part == absorbing => return absorbing,
-                Logic::Join(own, inner) if *own == connective && inner.len() <= MAX_FLATTENED => {
+                Logic::Join(own, inner) if *own == connective && inner.len() <= MAX_FLATTENED.get() => {
                     flat.extend(inner)
                 }
                 _ => flat.push(part),

@@ -7,9 +7,10 @@ use super::{Formula, Relation, Role};
 use crate::interval::{Binary, Function};
 use crate::term::expr::Expr;
 use crate::term::{Node, Op, Rational, Sort, Term, rational};
+use crate::threshold::Threshold;
 
 /// Past this many cases, each `ite` of a term gets a Boolean switch instead.
-const MAX_CASES: usize = 32;
+const MAX_CASES: Threshold = Threshold::new(32, 1);
 
 /// Where `guard` holds, the term is defined and equals `value`.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +40,7 @@ impl Translator<'_> {
                     }
                 }
                 cases.retain(|case| case.guard != Formula::FALSE);
-                if cases.len() > MAX_CASES { smallvec![self.switched(term, &cases)] } else { cases }
+                if cases.len() > MAX_CASES.get() { smallvec![self.switched(term, &cases)] } else { cases }
             }
             Node::Apply(op, arguments) => {
                 let mut cases = Cases::new();
@@ -84,7 +85,7 @@ impl Translator<'_> {
     /// Each way to take one case of every term, with the guards joined.
     pub fn combinations(&mut self, terms: &[Term]) -> Vec<(Formula, Operands)> {
         let count = terms.iter().fold(1, |count: usize, term| count.saturating_mul(self.cases[term].len()));
-        if count > MAX_CASES || count == 1 {
+        if count > MAX_CASES.get() || count == 1 {
             let (values, guards): (Operands, SmallVec<[_; 2]>) =
                 terms.iter().map(|&term| self.single_case(term)).unzip();
             return vec![(self.formulas.and(guards), values)];

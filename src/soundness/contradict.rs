@@ -1,13 +1,15 @@
 //! Formulas that no point meets, even within δ. Many miss by little more than that.
 
 use super::draw::{Draft, Kind, ratio};
-use crate::term::{Assignment, Rational, Sort, Term};
+use crate::term::{Assignment, Quantifier, Rational, Sort, Term, Totality};
 
 impl Draft<'_> {
     /// An assertion that δ cannot rescue.
-    pub fn impossible(&mut self, delta: &Rational) -> Term {
-        if !self.choices.one_in(12) {
-            return self.contradiction(delta, 1);
+    pub fn impossible(&mut self, delta: &Rational, totality: Totality) -> Term {
+        match self.choices.below(13) {
+            11 if totality == Totality::None => return self.flat_divisor(),
+            12 => {}
+            _ => return self.contradiction(delta, 1),
         }
         // Constant bounds are not weakened, so they may cross by far less than δ.
         let var = self.terms.new_var("crossed", Sort::Real);
@@ -17,6 +19,48 @@ impl Draft<'_> {
         let lower = self.shifted(limit, if relation == ">" { ratio(0, 1) } else { ratio(1, i64::MAX) });
         let bounds = [self.apply("<=", &[variable, limit]), self.apply(relation, &[variable, lower])];
         self.apply("and", &bounds)
+    }
+
+    /// A `forall` that divides by a term which is zero over some of its range, though it does not look so.
+    fn flat_divisor(&mut self) -> Term {
+        let [unknown, var] = ["one", "flat"].map(|name| self.terms.new_var(name, Sort::Real));
+        self.declared.push(unknown);
+        let [x, y] = [unknown, var].map(|var| self.terms.var(var));
+        let [zero, one, two] = [0, 1, 2].map(|value| self.number(ratio(value, 1)));
+        let (product, square) = (self.apply("*", &[x, y]), self.apply("*", &[y, y]));
+        let twins = [
+            [self.apply("^", &[x, y]), one, two],
+            [self.apply("exp", &[product]), self.apply("exp", &[y]), two],
+            [self.apply("abs", &[y]), y, two],
+            [self.apply("max", &[y, two]), two, two],
+            [square, one, one],
+        ];
+        let [a, b, end] = self.choices.pick(&twins);
+        let (divisor, range) = (self.apply("-", &[a, b]), self.apply("<=", &[one, y, end]));
+        let quotient = self.apply("/", &[one, divisor]);
+        let size = self.apply("abs", &[quotient]);
+        let (claim, is_one) = (self.apply(">=", &[size, zero]), self.apply("<=", &[one, x, one]));
+        let body = self.apply("=>", &[range, claim]);
+        let parts = [is_one, self.terms.bind(Quantifier::Forall, &[var], body)];
+        self.apply("and", &parts)
+    }
+
+    /// A `forall` that fails on a range far narrower than δ, which is a premise deep in its body.
+    pub fn narrow_premise(&mut self, delta: &Rational) -> Term {
+        let others = [self.formula(Kind::Total, 0), self.formula(Kind::Total, 0)];
+        let never = [self.contradiction(delta, 0), others[0]];
+        let never = self.apply("and", &never);
+        let var = self.terms.new_var("narrow", Sort::Real);
+        let (y, start, term) = (self.terms.var(var), self.constant(), self.term(Kind::Continuous, 1));
+        let width = delta * ratio(self.choices.pick(&[1, 0]), 10);
+        let end = self.shifted(start, width);
+        let sides = [self.apply("+", &[term, y]), self.apply("+", &[term, end])];
+        let higher = self.shifted(sides[1], ratio(1, 1));
+        let parts = [self.apply("<=", &[start, y, end]), self.apply(">=", &[sides[0], higher])];
+        let parts = [self.apply("=>", &parts), others[1]];
+        let parts = [never, self.apply("and", &parts)];
+        let body = self.apply("or", &parts);
+        self.terms.bind(Quantifier::Forall, &[var], body)
     }
 
     fn contradiction(&mut self, delta: &Rational, depth: usize) -> Term {

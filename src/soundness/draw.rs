@@ -23,12 +23,19 @@ impl Choices<'_> {
     pub fn constant(&mut self, sort: Sort) -> Rational {
         let numerator = self.pick(&[1, 0, 2, -1, 3, -2, 1, 5, -3, 7, 4, -10]);
         let scale = match self.below(32) {
+            19 if sort == Sort::Real => return self.near_unit(),
             20..=29 if sort == Sort::Real => ratio(1, self.pick(&[2, 10, 3, 4, 10, 1000])),
             30 if sort == Sort::Real => ratio(1, self.pick(&[100_000, 1 << 60])),
             31 => ratio(self.pick(&[100, 1_000_000, (1 << 53) + 1]), 1),
             _ => Rational::ONE,
         };
         ratio(numerator, 1) * scale
+    }
+
+    /// A number that rounding cannot tell from 0 or 1.
+    pub fn near_unit(&mut self) -> Rational {
+        let tiny = ratio(1, 10).pow(self.pick(&[17, 17, 400]));
+        ratio(self.pick(&[1, 1, 0]), 1) + tiny * ratio(self.pick(&[-1, 1]), 1)
     }
 }
 
@@ -210,7 +217,7 @@ impl<'a> Draft<'a> {
     fn staircase(&mut self) -> Term {
         let steps = [(); 6].map(|()| {
             let [a, b, then, otherwise] = [(); 4].map(|()| self.term(Kind::Total, 0));
-            let test = self.apply("<=", &[a, b]);
+            let test = if self.choices.one_in(3) { self.flag() } else { self.apply("<=", &[a, b]) };
             self.apply("ite", &[test, then, otherwise])
         });
         self.apply("+", &steps)

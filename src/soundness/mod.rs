@@ -27,6 +27,7 @@ use self::z3::Z3;
 use crate::check::{self, Value};
 use crate::search::{Settings, Verdict};
 use crate::term::{Assignment, Rational, Term, Totality, rational};
+use crate::threshold;
 
 /// Draws problems with `build`, judges each with `test`, and reports the smallest that fails.
 fn for_all(
@@ -40,12 +41,16 @@ fn for_all(
     let attempt = |bytes: Vec<u8>| {
         let mut choices = Choices(bytes.iter());
         let (mut settings, kind) = (trial::settings(&mut choices), choices.pick(kinds));
+        let thresholds = choices.below(64).saturating_sub(31) as u64;
+        threshold::SEED.set(thresholds);
         let mut draft = Draft::new(choices, kind);
         build(&mut draft, &mut settings);
         let script = draft.script();
         let result = catch_unwind(AssertUnwindSafe(|| test(&mut draft, &settings)));
         let label = result.unwrap_or_else(|_| Err("a panic, shown above".into()));
-        let label = label.map_err(|fault| TestCaseError::fail(format!("{fault}\n{settings:?}\n{script}")))?;
+        let label = label.map_err(|fault| {
+            TestCaseError::fail(format!("{fault}\n{settings:?}\nthresholds: {thresholds}\n{script}"))
+        })?;
         *tally.borrow_mut().entry(label).or_default() += 1;
         Ok(())
     };
@@ -157,7 +162,16 @@ fn a_known_optimum_lies_within_its_bounds() {
 #[test]
 fn a_contradiction_never_has_a_witness() {
     let build = |draft: &mut Draft, settings: &mut Settings| {
-        let impossible = draft.impossible(&decimal(settings.delta));
+        // Some contradictions rest on a function being undefined.
+        if settings.totality == Totality::All {
+            settings.totality = Totality::Division;
+        }
+        let delta = decimal(settings.delta);
+        let impossible = if draft.choices.one_in(14) {
+            draft.narrow_premise(&delta)
+        } else {
+            draft.impossible(&delta, settings.totality)
+        };
         draft.assertions.push(impossible);
         if draft.choices.one_in(2) {
             draft.assert_some(2, |draft| draft.planted(1));

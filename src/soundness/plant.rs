@@ -6,7 +6,9 @@ use crate::term::{Grade, Quantifier, Rational, Sort, Term, Totality, rational};
 
 impl Draft<'_> {
     pub fn planted(&mut self, depth: usize) -> Term {
-        match self.choices.below(if depth == 0 { 10 } else { 15 }) {
+        match self.choices.below(if depth == 0 { 10 } else { 17 }) {
+            15 => self.weighted_flags(),
+            16 => self.quantified_test(),
             0..=4 => self.planted_atom(),
             5 => {
                 let formula = self.formula(Kind::Partial, 2);
@@ -37,6 +39,63 @@ impl Draft<'_> {
                 self.terms.bind(Quantifier::Exists, &[var], body)
             }
         }
+    }
+
+    /// A bound on a sum of `ite`s over new Booleans, some of which are fixed. What is left of the
+    /// sum may then look like a literal.
+    fn weighted_flags(&mut self) -> Term {
+        let (mut summands, mut parts, mut total) = (Vec::new(), Vec::new(), Rational::ZERO);
+        for index in 0..=self.choices.below(7) {
+            let var = self.terms.new_var(&format!("b{}", self.terms.variable_count()), Sort::Bool);
+            let (flag, is_on) = (self.terms.var(var), self.choices.one_in(4));
+            self.declared.push(var);
+            self.point.insert(var, u8::from(is_on).into());
+            let weight =
+                if index == 0 { self.choices.near_unit() } else { self.choices.constant(Sort::Real) };
+            if is_on {
+                total += &weight;
+            }
+            let choice = [flag, self.number(weight), self.number(Rational::ZERO)];
+            summands.push(self.apply("ite", &choice));
+            if index > 0 && !self.choices.one_in(8) {
+                parts.push(if is_on { flag } else { self.apply("not", &[flag]) });
+            }
+        }
+        // Against a real variable the atom is not one over integers, which would be rounded exactly.
+        let var = self.terms.new_var(&format!("t{}", self.terms.variable_count()), Sort::Real);
+        self.declared.push(var);
+        self.point.insert(var, total.clone());
+        let (sum, limit, total) = (self.apply("+", &summands), self.terms.var(var), self.number(total));
+        let relation = self.choices.pick(&["<=", "<=", ">="]);
+        parts.extend([self.apply("=", &[limit, total]), self.apply(relation, &[sum, limit])]);
+        self.apply("and", &parts)
+    }
+
+    /// That two `ite`s agree throughout, where the test of one is that of the other under quantifiers.
+    fn quantified_test(&mut self) -> Term {
+        self.forall(|draft, _| {
+            let plain = draft.formula(Kind::Polynomial, 0);
+            let variables = ["w", "v", "u"].map(|name| {
+                draft.terms.new_var(&format!("{name}{}", draft.terms.variable_count()), Sort::Real)
+            });
+            let [w, v, u] = variables.map(|var| draft.terms.var(var));
+            let square = draft.apply("*", &[w, w]);
+            let sum = draft.apply("+", &[v, square]);
+            let parts = [plain, draft.apply(">", &[sum, u])];
+            let mut test = draft.apply("and", &parts);
+            for (var, quantifier) in
+                variables.into_iter().zip([Quantifier::Forall, Quantifier::Exists, Quantifier::Forall])
+            {
+                test = draft.terms.bind(quantifier, &[var], test);
+            }
+            let [one, zero] = [1, 0].map(|value| draft.number(ratio(value, 1)));
+            let rest = draft.term(Kind::Total, 1);
+            let sides = [test, plain].map(|test| {
+                let step = draft.apply("ite", &[test, one, zero]);
+                draft.apply("+", &[step, rest])
+            });
+            draft.apply("=", &sides)
+        })
     }
 
     /// Whether the referee soon proves the formula at the point.

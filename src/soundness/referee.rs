@@ -7,7 +7,7 @@ use super::z3::Z3;
 use super::{EVERY_KIND, decimal, for_all};
 use crate::check::{self, Finding};
 use crate::search::Settings;
-use crate::term::Grade;
+use crate::term::{Grade, Totality};
 
 fn audit(draft: &Draft, settings: &Settings, wanted: Grade) -> Finding {
     let mut boxes = 0..300;
@@ -28,7 +28,11 @@ fn it_never_refutes_a_planted_solution() {
 #[test]
 fn it_never_confirms_a_contradiction() {
     let build = |draft: &mut Draft, settings: &mut Settings| {
-        let impossible = draft.impossible(&decimal(settings.delta));
+        // Some contradictions rest on a function being undefined.
+        if settings.totality == Totality::All {
+            settings.totality = Totality::Division;
+        }
+        let impossible = draft.impossible(&decimal(settings.delta), settings.totality);
         draft.assertions.push(impossible);
     };
     for_all(EVERY_KIND, build, |draft, settings| match audit(draft, settings, Grade::WithinDelta) {

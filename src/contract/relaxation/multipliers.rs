@@ -7,11 +7,12 @@ use crate::interval::Interval;
 use crate::local::Minimax;
 use crate::normal::Relation;
 use crate::tape::{Models, Plan, System};
+use crate::threshold::Threshold;
 
 /// The program is dense, and is left out past this many entries.
-const MAX_ENTRIES: usize = 40_000;
+const MAX_ENTRIES: Threshold = Threshold::new(40_000, 20);
 /// Terms of degree 2 are columns of their own up to this dimension, so that they can cancel too.
-const MAX_LIFTED: usize = 8;
+const MAX_LIFTED: Threshold = Threshold::new(8, 1);
 
 #[derive(Debug, Default)]
 pub struct Multipliers {
@@ -41,7 +42,7 @@ impl Multipliers {
         lane: usize,
     ) -> Option<Combination> {
         let monomials = &plan.monomials;
-        let degree = if unit.len() <= MAX_LIFTED { 2 } else { 1 };
+        let degree = if unit.len() <= MAX_LIFTED.get() { 2 } else { 1 };
         self.column_of.resize(monomials.count(), 0);
         self.columns.drain(..).for_each(|monomial| self.column_of[monomial as usize] = 0);
         for &row in rows {
@@ -55,7 +56,7 @@ impl Multipliers {
                 }
             }
         }
-        if rows.len() * self.columns.len() > MAX_ENTRIES {
+        if rows.len() * self.columns.len() > MAX_ENTRIES.get() {
             return None;
         }
         let range = |&monomial: &u32| match *monomials.factors(monomial) {

@@ -11,12 +11,13 @@ use crate::normal::{Atom, Relation};
 use crate::tape::{Enclosures, Slot, Tape};
 use crate::term::Var;
 use crate::term::expr::Exprs;
+use crate::threshold::Threshold;
 
 /// A range that shrinks by less than this share is left as it is.
 const WORTH_KEEPING: f64 = 0.05;
 
 /// The causes of a constraint with more variables are taken as they are.
-const MAX_WEAKENED: usize = 12;
+const MAX_WEAKENED: Threshold = Threshold::new(12, 1);
 
 /// A range, with the last event that narrowed it.
 type Known = (Interval, Option<usize>);
@@ -194,7 +195,7 @@ impl Intervals {
                     };
                     intervals.narrow(index, &region).is_none_or(is_within)
                 };
-                if causes.len() <= MAX_WEAKENED {
+                if causes.len() <= MAX_WEAKENED.get() {
                     if is_enough(self, self.whole[variable]) {
                         continue;
                     }

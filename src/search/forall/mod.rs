@@ -17,11 +17,12 @@ use super::portfolio::Portfolio;
 use super::{Reason, Technique};
 use crate::normal::{Clause, Connective, Formula, Relation, Role};
 use crate::term::{Assignment, Rational, Var, rational};
+use crate::threshold::Threshold;
 
 /// The work that each query gets in its first turn.
 const FIRST_TURN: u64 = 2_000_000;
 /// After this many points that are no use as counterexamples, a query is given up.
-const MAX_DUDS: usize = 200;
+const MAX_DUDS: Threshold = Threshold::new(200, 1);
 
 /// A clause, with its queries.
 pub struct Universal {
@@ -210,7 +211,7 @@ impl Universal {
                 return Some(Finding::Fails(Counterexample { point, instances, is_deep }));
             }
             inquiry.duds += 1;
-            if inquiry.duds > MAX_DUDS {
+            if inquiry.duds > MAX_DUDS.get() {
                 return Some(Finding::Undecided(Reason::Precision));
             }
         }

@@ -12,9 +12,10 @@ use crate::search::context::Context;
 use crate::search::ground::Range;
 use crate::term::expr::{Expr, Exprs, Shape, Substitution};
 use crate::term::{Assignment, Sort, Totality, Var, rational};
+use crate::threshold::Threshold;
 
 /// Each kink or branch point doubles the work on a divisor.
-const MAX_KINKS: usize = 3;
+const MAX_KINKS: Threshold = Threshold::new(3, 1);
 /// The most `abs` and `max` that are taken out of a divisor, counting those with one branch in the box.
 const MAX_STEPS: usize = 64;
 /// The points at which a divisor is tried.
@@ -141,7 +142,7 @@ impl Poles {
                 return false;
             };
             let kinks = kinks + branches.len() - 1;
-            if kinks > MAX_KINKS {
+            if kinks > MAX_KINKS.get() {
                 return false;
             }
             for branch in branches {
@@ -238,7 +239,7 @@ fn norm(exprs: &mut Exprs, root: Expr, over_box: &FxHashMap<Expr, Interval>) -> 
             {
                 false
             }
-            Shape::Unary(Function::Sqrt, _) if radicals.len() < MAX_KINKS => {
+            Shape::Unary(Function::Sqrt, _) if radicals.len() < MAX_KINKS.get() => {
                 radicals.push(expr);
                 true
             }

@@ -9,12 +9,13 @@ use crate::search::context::Context;
 use crate::search::tree::is_vast;
 use crate::tape::Slot;
 use crate::term::Var;
+use crate::threshold::Threshold;
 
 /// A larger atom is not factored.
-const MAX_FACTORED: usize = 200;
+const MAX_FACTORED: Threshold = Threshold::new(200, 2);
 /// The radii that are tried as bounds for unbounded variables, and for how many of those at most.
 const RADII: [f64; 3] = [64.0, 4096.0, 1e8];
-const MAX_UNBOUNDED: usize = 8;
+const MAX_UNBOUNDED: Threshold = Threshold::new(8, 1);
 /// In fewer dimensions than this, Taylor models do as well as tangents.
 const LEAST_FOR_TANGENTS: usize = 5;
 
@@ -36,7 +37,8 @@ impl Ground {
                 let exprs = &mut formulas.exprs;
                 let size = exprs.reachable([atom.expr]).len();
                 let is_vast = |var| vast.binary_search(&var).is_ok();
-                let expr = if size > MAX_FACTORED { atom.expr } else { exprs.factor(atom.expr, &is_vast) };
+                let expr =
+                    if size > MAX_FACTORED.get() { atom.expr } else { exprs.factor(atom.expr, &is_vast) };
                 let is_compact = exprs.reachable([expr]).len() <= 3 * size;
                 formulas.atom(Atom { expr: if is_compact { expr } else { atom.expr }, ..atom })
             });
@@ -53,7 +55,7 @@ impl Ground {
     /// Bounds the unbounded variables, if the formula fails wherever one of them is large.
     pub(super) fn confine(&mut self, cx: &mut Context, budget: u64) {
         let slots = self.vast_slots();
-        if !(1..=MAX_UNBOUNDED).contains(&slots.len()) || !cx.settings.uses(Technique::Asymptotics) {
+        if !(1..=MAX_UNBOUNDED.get()).contains(&slots.len()) || !cx.settings.uses(Technique::Asymptotics) {
             return;
         }
         let root = self.tree.root();

@@ -8,8 +8,9 @@ use crate::interval::Interval;
 use crate::normal::{Connective, Definitions, Formula, Formulas, Relation, Role};
 use crate::term::expr::{Expr, Substitution};
 use crate::term::{Assignment, Rational, Sort, Var};
+use crate::threshold::Threshold;
 
-const MAX_ROUNDS: usize = 64;
+const MAX_ROUNDS: Threshold = Threshold::new(64, 1);
 
 pub struct Presolved {
     /// The variables that are left, in order, and their ranges.
@@ -40,7 +41,7 @@ impl Presolved {
                 break;
             }
             let mut definitions = Definitions::default();
-            if eliminate && round < MAX_ROUNDS {
+            if eliminate && round < MAX_ROUNDS.get() {
                 let atoms = formulas.only_atoms(&conjuncts);
                 let is_bounded = |var: Var| ranges.get(&var).is_some_and(|range| range.outer.is_bounded());
                 let is_fixed = |var: Var| ranges.get(&var).is_some_and(|range| range.outer.width() < 1e-9);
@@ -55,7 +56,7 @@ impl Presolved {
                     }
                 }
             }
-            if definitions.list.is_empty() && eliminate && round < MAX_ROUNDS {
+            if definitions.list.is_empty() && eliminate && round < MAX_ROUNDS.get() {
                 let is_unbounded = |var| ranges.get(&var).is_none_or(|range| range.outer.width() > 1e4);
                 if let Some((new, reduction)) =
                     lattice::reduce(formulas, root, &formulas.only_atoms(&conjuncts), is_unbounded)

@@ -1,9 +1,10 @@
 //! The boxes that wait to be examined.
 
 use crate::interval::Interval;
+use crate::threshold::Threshold;
 
 /// Past this many intervals the deepest boxes go first, which stops the frontier from growing.
-const MAX_INTERVALS: usize = 200_000;
+const MAX_INTERVALS: Threshold = Threshold::new(200_000, 4);
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -38,7 +39,8 @@ impl Frontier {
             self.by_depth[self.shallowest] = Vec::new();
             self.shallowest += 1;
         }
-        let depth = if self.intervals > MAX_INTERVALS { self.by_depth.len() - 1 } else { self.shallowest };
+        let depth =
+            if self.intervals > MAX_INTERVALS.get() { self.by_depth.len() - 1 } else { self.shallowest };
         let node = self.by_depth[depth].pop()?;
         self.intervals -= node.region.len() + 1;
         Some(node)

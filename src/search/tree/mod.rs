@@ -26,6 +26,7 @@ use super::{Reason, Settings, Technique};
 use crate::contract::{Asymptote, LANES, Monotonicity, Propagation, Relaxation};
 use crate::interval::Interval;
 use crate::tape::{Slot, System};
+use crate::threshold::Threshold;
 
 /// The work after which threads join in, and the length of a round from then on.
 const PARALLEL_WORK: u64 = 4_000_000;
@@ -33,7 +34,7 @@ const PARALLEL_WORK: u64 = 4_000_000;
 const MAX_BATCHES: usize = 48;
 const MAX_ROUND_WORK: usize = 20_000_000;
 /// How many boxes that cannot be split are kept for another look.
-const MAX_STUCK: usize = 10_000;
+const MAX_STUCK: Threshold = Threshold::new(10_000, 1);
 
 pub struct Tree {
     root: Vec<Interval>,
@@ -79,7 +80,7 @@ impl Tree {
 
     /// Takes up again the boxes that were given up, which a formula just added may refute.
     pub fn reconsider(&mut self) {
-        if self.stuck.len() < MAX_STUCK {
+        if self.stuck.len() < MAX_STUCK.get() {
             std::mem::take(&mut self.stuck).into_iter().for_each(|node| self.frontier().push(node));
             self.gave_up = None;
         }
@@ -149,7 +150,7 @@ impl Tree {
         cx.spend(work);
         cx.monitor.counters.boxes.add(reports.iter().map(|report| report.boxes).sum());
         for (node, reason) in reports.iter_mut().flat_map(|report| report.stuck.drain(..)) {
-            self.stuck.extend((self.stuck.len() < MAX_STUCK).then_some(node));
+            self.stuck.extend((self.stuck.len() < MAX_STUCK.get()).then_some(node));
             self.gave_up = Some(reason);
         }
         reports.into_iter().filter_map(|report| report.best).min_by(|a, b| a.score.total_cmp(&b.score))

@@ -6,15 +6,16 @@
 use super::simplify::MAX_FLATTENED;
 use super::{Expr, Exprs, Shape};
 use crate::term::{Rational, Var};
+use crate::threshold::Threshold;
 
 /// Each level takes out one variable, and recurses on the rest.
-const MAX_DEPTH: usize = 24;
+const MAX_DEPTH: Threshold = Threshold::new(24, 1);
 
 impl Exprs {
     /// An expression that equals `root` wherever that has a value, factored by the chosen variables.
     pub fn factor(&mut self, root: Expr, is_chosen: &dyn Fn(Var) -> bool) -> Expr {
         let expanded = self.expand(root);
-        self.factor_sum(expanded, is_chosen, MAX_DEPTH)
+        self.factor_sum(expanded, is_chosen, MAX_DEPTH.get())
     }
 
     fn factor_sum(&mut self, sum: Expr, is_chosen: &dyn Fn(Var) -> bool, depth: usize) -> Expr {
@@ -75,7 +76,7 @@ impl Exprs {
     fn powers(&self, summand: Expr) -> Vec<(Expr, i32)> {
         match self.shape(summand) {
             Shape::Product(factors)
-                if factors.len() <= MAX_FLATTENED && factors.iter().all(|&(_, n)| n.abs() <= 64) =>
+                if factors.len() <= MAX_FLATTENED.get() && factors.iter().all(|&(_, n)| n.abs() <= 64) =>
             {
                 factors.iter().copied().filter(|&(_, n)| n > 0).collect()
             }

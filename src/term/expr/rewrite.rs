@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Expr, Exprs, Shape};
 use crate::term::{Rational, Var, post_order};
+use crate::threshold::Threshold;
 
 /// A product is multiplied out only if that gives at most this many summands.
-const MAX_EXPANSION: usize = 400;
+const MAX_EXPANSION: Threshold = Threshold::new(400, 2);
 
 /// Replacements for variables. A replacement may use replaced variables, but not in a cycle.
 #[derive(Clone, Debug, Default)]
@@ -80,8 +81,8 @@ impl Exprs {
                         let (exprs, scale) = (&*self, self.coefficient(c));
                         self.summands(image(e)).map(move |(e, c)| (e, exprs.coefficient(c) * scale))
                     });
-                    let flat: Vec<_> = scaled.take(4 * MAX_EXPANSION).collect();
-                    if flat.len() < 4 * MAX_EXPANSION { self.collect(flat) } else { expr }
+                    let flat: Vec<_> = scaled.take(4 * MAX_EXPANSION.get()).collect();
+                    if flat.len() < 4 * MAX_EXPANSION.get() { self.collect(flat) } else { expr }
                 }
                 Shape::Product(factors) => {
                     let factors: Vec<_> = factors.iter().map(|&(e, n)| (image(e), n)).collect();
@@ -103,7 +104,7 @@ impl Exprs {
             for _ in 0..count {
                 let (left, right): (Vec<_>, Vec<_>) =
                     (self.summands(result).collect(), self.summands(factor).collect());
-                if left.len() * right.len() > MAX_EXPANSION || count > 16 {
+                if left.len() * right.len() > MAX_EXPANSION.get() || count > 16 {
                     return None;
                 }
                 let pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));

@@ -7,11 +7,12 @@ use super::{Expr, Exprs, Shape};
 use crate::interval::{Binary, Function};
 use crate::term::rational::{self, MAX_BITS};
 use crate::term::{Rational, Sort};
+use crate::threshold::Threshold;
 
 /// A longer sum or product stays whole inside another, so that nesting costs linear time.
-pub(super) const MAX_FLATTENED: usize = 32;
+pub(super) const MAX_FLATTENED: Threshold = Threshold::new(32, 2);
 /// Powers of powers are merged up to this exponent.
-const MAX_EXPONENT: i64 = 1 << 16;
+const MAX_EXPONENT: Threshold = Threshold::new(1 << 16, 2);
 
 impl Exprs {
     /// The sum of each expression times its coefficient.
@@ -20,7 +21,7 @@ impl Exprs {
         for (part, scale) in parts {
             let room = MAX_BITS.saturating_sub(rational::bits(&scale));
             let fits = |(_, c): (Expr, Expr)| scale.is_one() || rational::bits(self.coefficient(c)) <= room;
-            if self.summands(part).nth(MAX_FLATTENED).is_none() && self.summands(part).all(fits) {
+            if self.summands(part).nth(MAX_FLATTENED.get()).is_none() && self.summands(part).all(fits) {
                 flat.extend(self.summands(part).map(|(e, c)| (e, times(self.coefficient(c), &scale))));
             } else {
                 flat.push((part, scale));
@@ -89,8 +90,10 @@ impl Exprs {
             match self.shape(part) {
                 _ if part == Expr::ONE => {}
                 Shape::Product(factors)
-                    if factors.len() <= MAX_FLATTENED
-                        && factors.iter().all(|&(_, m)| (i64::from(m) * n).abs() <= MAX_EXPONENT) =>
+                    if factors.len() <= MAX_FLATTENED.get()
+                        && factors
+                            .iter()
+                            .all(|&(_, m)| (i64::from(m) * n).abs() <= MAX_EXPONENT.get() as i64) =>
                 {
                     flat.extend(factors.iter().map(|&(factor, m)| (factor, i64::from(m) * n)));
                 }

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use super::{Expr, Exprs, Shape};
 use crate::interval::{Binary, Function, Interval};
 use crate::term::{Assignment, Rational, Var, rational};
+use crate::threshold::Threshold;
 
 /// A longer rational is replaced by its enclosure.
-const MAX_EXACT_BITS: usize = 4096;
+const MAX_EXACT_BITS: Threshold = Threshold::new(4096, 8);
 
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -44,7 +45,7 @@ impl Exprs {
                 Shape::Var(var) => Value::Exact(point.get(var).cloned().unwrap_or_default()),
                 _ if self.is_closed(expr) => Value::Enclosed(self.range(expr)),
                 shape => match self.exactly(shape, &values) {
-                    Some(value) if rational::bits(&value) <= MAX_EXACT_BITS => Value::Exact(value),
+                    Some(value) if rational::bits(&value) <= MAX_EXACT_BITS.get() => Value::Exact(value),
                     _ => match self.enclose(shape, |child| values[&child].enclosure()) {
                         range if range.is_point() && range.is_bounded() => {
                             Value::Exact(rational::from_f64(range.lo))
