@@ -59,7 +59,8 @@ pub fn normalise(
         Case { guard: formulas.literal(selector, true), value }
     };
     let objectives = objectives.iter().map(&mut objective).collect();
-    let hiding = if translator.has_quantifier { hiding_quantifiers(terms, assertions) } else { Vec::new() };
+    let hiding =
+        if !translator.quantified.is_empty() { hiding_quantifiers(terms, assertions) } else { Vec::new() };
     let unrefereed: Vec<Formula> = hiding.into_iter().map(|term| translator.formula(term, true)).collect();
     let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
     let root = formulas.and(conjuncts);

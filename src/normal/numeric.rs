@@ -212,6 +212,14 @@ impl Translator<'_> {
                 let negated = formulas.exprs.negate(a);
                 formulas.compare(negated, Relation::Le, Role::Weak)
             }
+            // Under a quantifier, zero is a pole like any other.
+            Function::Log
+                if !self.quantified.is_empty()
+                    && formulas.exprs.variables([a]).iter().any(|var| self.quantified.contains(var)) =>
+            {
+                let parts = [formulas.nonzero(a), self.domain(Function::Sqrt, a)];
+                self.formulas.and(parts)
+            }
             Function::Log => {
                 let role = if formulas.exprs.is_integer(a) { Role::Exact } else { Role::Weak };
                 let negated = formulas.exprs.negate(a);

@@ -30,7 +30,8 @@ pub struct Translator<'a> {
     pub formulas: Formulas,
     pub reading: Reading,
     pub is_relaxed: bool,
-    pub has_quantifier: bool,
+    /// The variables that some quantifier binds.
+    pub quantified: FxHashSet<Var>,
     /// Each Boolean term, and each negation of one, that is needed.
     translated: FxHashMap<(Term, bool), Formula>,
     pub cases: FxHashMap<Term, Cases>,
@@ -56,7 +57,7 @@ impl<'a> Translator<'a> {
             domains: Vec::new(),
             ranges: Vec::new(),
             is_relaxed: false,
-            has_quantifier: false,
+            quantified: FxHashSet::default(),
             translated: FxHashMap::default(),
             cases: FxHashMap::default(),
             switches: Vec::new(),
@@ -87,6 +88,11 @@ impl<'a> Translator<'a> {
                 }
             }
         });
+        for &(term, _) in &order {
+            if let Node::Bind(_, variables, _) = terms.node(term) {
+                self.quantified.extend(variables);
+            }
+        }
         for (count, (term, positive)) in order.into_iter().enumerate() {
             if count % 256 == 255 && should_stop() {
                 return None;
@@ -112,7 +118,6 @@ impl<'a> Translator<'a> {
             Node::Bool(value) => Formula::constant(*value == positive),
             Node::Var(var) => self.formulas.literal(*var, positive),
             Node::Bind(quantifier, variables, body) => {
-                self.has_quantifier = true;
                 let body = self.formula(*body, positive);
                 if (*quantifier == Quantifier::Forall) == positive {
                     return self.universal(variables, body);
@@ -238,8 +243,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// `body` with each constant bound on one of `binders` never weakened, at any depth, and with the
-    /// zero of a logarithm's argument a pole like any other.
+    /// `body` with each constant bound on one of `binders` never weakened, at any depth.
     fn with_exact_ranges(&mut self, body: Formula, binders: &[Var]) -> Formula {
         let is_bound = |var| binders.contains(&var);
         for atom in self.formulas.only_atoms(&self.formulas.parts(Connective::Or, body)) {
@@ -247,18 +251,7 @@ impl<'a> Translator<'a> {
             let is_range = self.formulas.as_bound(premise).is_some_and(|bound| is_bound(bound.var));
             self.ranges.extend(is_range.then(|| self.formulas.atom(premise)));
         }
-        self.formulas.map(body, |formulas, atom| {
-            if !self.open_domains.contains(&atom)
-                || !formulas.exprs.variables([atom.expr]).into_iter().any(is_bound)
-            {
-                return harden_bound(formulas, atom, is_bound);
-            }
-            let parts = [
-                harden_bound(formulas, Atom { relation: Relation::Le, ..atom }, is_bound),
-                formulas.nonzero(atom.expr),
-            ];
-            formulas.and(parts)
-        })
+        self.formulas.map(body, |formulas, atom| harden_bound(formulas, atom, is_bound))
     }
 
     fn free_variables(&self, term: Term) -> FxHashSet<Var> {

@@ -3,8 +3,8 @@
 //! A [`Reader`] decodes bytes and cuts them into [`Passage`]s of one command each. A passage is parsed
 //! straight into the terms of a [`Scope`], with no syntax tree between.
 
-mod axiom;
 mod abridge;
+mod axiom;
 mod command;
 mod declaration;
 mod decode;
