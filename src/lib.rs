@@ -18,13 +18,18 @@
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
 
+mod branch;
 mod check;
 #[doc(hidden)]
 pub mod cli;
 mod contract;
+mod decide;
+mod ground;
 mod interval;
 mod local;
 mod normal;
+mod optimise;
+mod quantifier;
 mod search;
 mod solver;
 #[cfg(test)]

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Atom, Role};
-use crate::term::expr::{Expr, Exprs, Substitution};
-use crate::term::{Terms, Var, post_order};
+use super::{Atom, Relation, Role};
+use crate::term::expr::{Expr, Exprs, Substitution, Value};
+use crate::term::{Assignment, Terms, Var, post_order};
 use crate::threshold::Threshold;
 
 /// A longer conjunction or disjunction stays whole inside another, so that nesting costs linear time.
@@ -205,6 +205,35 @@ impl Formulas {
     /// `root` with no atom open to weakening.
     pub(super) fn harden(&mut self, root: Formula) -> Formula {
         self.map(root, |formulas, atom| formulas.atom(Atom { role: Role::Exact, ..atom }))
+    }
+
+    /// Whether `formula` surely fails at `point`, even with its weak atoms weakened by `tolerance`.
+    pub fn fails(&self, formula: Formula, point: &Assignment, tolerance: f64) -> bool {
+        let order = self.reachable([formula]);
+        let exprs: Vec<Expr> = self.only_atoms(&order).iter().map(|atom| atom.expr).collect();
+        let mut values = self.exprs.evaluate(&exprs, point).into_iter();
+        let mut failed = FxHashSet::default();
+        for formula in order {
+            let has_failed = match self.logic(formula) {
+                Logic::Atom(atom) => {
+                    let value = values.next().expect("each atom has a value");
+                    let range = value.enclosure();
+                    match (value, atom.relation) {
+                        (_, Relation::Ne) if atom.role == Role::Weak && tolerance > 0.0 => false,
+                        (_, relation) if atom.role == Role::Weak && tolerance > 0.0 => {
+                            range.lo > tolerance || (relation == Relation::Eq && range.hi < -tolerance)
+                        }
+                        (Value::Exact(value), relation) => !relation.holds_at(&value),
+                        (_, relation) => relation.decide(range) == Some(false),
+                    }
+                }
+                Logic::Join(Connective::And, parts) => parts.iter().any(|part| failed.contains(part)),
+                Logic::Join(Connective::Or, parts) => parts.iter().all(|part| failed.contains(part)),
+                Logic::Forall(..) => unreachable!("an instance has no quantifier"),
+            };
+            failed.extend(has_failed.then_some(formula));
+        }
+        failed.contains(&formula)
     }
 
     /// The subexpressions of `root` in which one of `variables` occurs.

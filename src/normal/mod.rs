@@ -5,19 +5,20 @@
 
 mod atom;
 mod clause;
+mod compare;
 mod definition;
 mod formula;
-mod numeric;
+mod presolve;
 mod translate;
 
 use rustc_hash::FxHashSet;
 
-pub use atom::{Atom, Relation, Role};
+pub use atom::{Atom, Bound, Relation, Role};
 pub use clause::Clause;
 pub use definition::Definitions;
 pub use formula::{Connective, Formula, Formulas, Logic};
-pub use numeric::Case;
-pub use translate::Reading;
+pub use presolve::{Presolved, Range, declared_ranges};
+pub use translate::{Case, Reading};
 
 use crate::term::{Node, Op, Quantifier, Sort, Term, Terms, post_order};
 

@@ -24,7 +24,7 @@ macro_rules! counters {
         }
 
         #[derive(Debug, Default)]
-        pub(super) struct Counters {
+        pub struct Counters {
             $(pub $name: Counter,)*
         }
 
@@ -52,7 +52,7 @@ counters! {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Counter(AtomicU64);
+pub struct Counter(AtomicU64);
 
 impl Counter {
     pub fn add(&self, amount: u64) {
@@ -70,7 +70,7 @@ pub struct Monitor {
     deadline: Option<Instant>,
     stopped: OnceLock<Reason>,
     optima: Mutex<Vec<Optimum>>,
-    pub(super) counters: Counters,
+    pub counters: Counters,
 }
 
 impl Monitor {
@@ -96,7 +96,7 @@ impl Monitor {
         self.optima.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub(super) fn update_optimum(&self, index: usize, update: impl FnOnce(&mut Optimum)) {
+    pub fn update_optimum(&self, index: usize, update: impl FnOnce(&mut Optimum)) {
         let mut optima = self.optima.lock().unwrap_or_else(PoisonError::into_inner);
         let count = optima.len().max(index + 1);
         optima.resize(count, Optimum::UNKNOWN);

@@ -71,6 +71,12 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// By how much a candidate may miss an instance. A deep counterexample has to exceed it, or the
+    /// same candidate could come again; the strengthened query gives ε - δ′/2, which is over ε/2.
+    pub fn outer_slack(&self) -> f64 {
+        if self.exact { 0.0 } else { 0.4 * self.epsilon }
+    }
+
     /// Whether a technique is on. The published procedure has none of them.
     pub fn uses(&self, technique: Technique) -> bool {
         !self.paper && !self.disabled.contains(&technique)

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use super::{Answer, Objective, Solver, Witness};
 use crate::check::{self, Finding};
-use crate::search::{self, Monitor, Outcome, Picture, Problem, Reason, Settings, Verdict};
+use crate::decide::{self, Outcome, Picture};
+use crate::search::{self, Monitor, Problem, Reason, Settings, Verdict};
 use crate::syntax::{self, Priority};
 use crate::term::{Assignment, Grade, Term};
 
@@ -49,12 +50,12 @@ impl Solver {
         let answer = match verdict {
             Verdict::Unsat => Answer::Unsat,
             Verdict::Unknown(reason) => Answer::Unknown(reason),
-            Verdict::Witness { point, .. }
+            Verdict::Witness(search::Witness { point, .. })
                 if self.options.check && !self.confirms(&formulas, &point, monitor) =>
             {
                 Answer::Unknown(monitor.stopped().unwrap_or(Reason::Unconfirmed))
             }
-            Verdict::Witness { point, exact } => {
+            Verdict::Witness(search::Witness { point, exact }) => {
                 let witness = Witness::new(&self.stack.scope, point, exact);
                 if settings.exact { Answer::Sat(witness) } else { Answer::DeltaSat(witness) }
             }
@@ -85,7 +86,7 @@ impl Solver {
             check::upper_value(terms, objectives[index], point, settings.totality)
         };
         let are_independent = self.stack.priority == Priority::Box;
-        search::solve(
+        decide::solve(
             &Problem { terms, assertions, objectives, are_independent, cost: &cost, referee: &referee },
             settings,
             monitor,

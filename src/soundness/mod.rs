@@ -25,7 +25,7 @@ use proptest::test_runner::{RngSeed, TestError, TestRunner};
 use self::draw::{Choices, Draft, Kind};
 use self::z3::Z3;
 use crate::check::{self, Value};
-use crate::search::{Settings, Verdict};
+use crate::search::{self, Settings, Verdict};
 use crate::term::{Assignment, Rational, Term, Totality, rational};
 use crate::threshold;
 
@@ -126,10 +126,10 @@ fn a_planted_solution_never_beats_the_optimum() {
                 Err(format!("{bounds:?}, but {:?} gives {planted}", draft.point))
             }
             (_, Some(bounds)) if bounds.hi < bounds.lo => Err(format!("{bounds:?} is empty")),
-            (Verdict::Witness { .. }, Some(bounds)) if bounds.hi == f64::NEG_INFINITY => {
-                Ok("unbounded".into())
-            }
-            (Verdict::Witness { point, .. }, _) if found(point) > (planted + settings.delta).next_up() => {
+            (Verdict::Witness(_), Some(bounds)) if bounds.hi == f64::NEG_INFINITY => Ok("unbounded".into()),
+            (Verdict::Witness(search::Witness { point, .. }), _)
+                if found(point) > (planted + settings.delta).next_up() =>
+            {
                 Err(format!("{point:?} gives {}, but {:?} gives {planted}", found(point), draft.point))
             }
             _ => Ok(trial.label.into()),
@@ -178,7 +178,7 @@ fn a_contradiction_never_has_a_witness() {
         }
     };
     for_all(EVERY_KIND, build, |draft, settings| match trial::run(draft, settings)? {
-        trial::Trial { verdict: verdict @ Verdict::Witness { .. }, .. } => Err(format!("{verdict:?}")),
+        trial::Trial { verdict: verdict @ Verdict::Witness(_), .. } => Err(format!("{verdict:?}")),
         trial => Ok(trial.label.into()),
     });
 }
@@ -194,9 +194,10 @@ fn options_never_contradict_each_other() {
         let trials = every.map(|settings| trial::run(draft, settings)).collect::<Result<Vec<_>, _>>()?;
         let verdicts: Vec<&Verdict> = trials.iter().map(|trial| &trial.verdict).collect();
         // Both `unsat` and `delta-sat` may be right, but not beside a solution with no weakening.
-        let is_solved =
-            verdicts.iter().any(|verdict| matches!(verdict, Verdict::Witness { exact: true, .. }))
-                || draft.surely_holds(&draft.assertions);
+        let is_solved = verdicts
+            .iter()
+            .any(|verdict| matches!(verdict, Verdict::Witness(search::Witness { exact: true, .. })))
+            || draft.surely_holds(&draft.assertions);
         if is_solved && verdicts.iter().any(|verdict| matches!(verdict, Verdict::Unsat)) {
             return Err(format!(
                 "default, drawn, paper and two threads: {verdicts:?}; tried {:?}",
@@ -226,7 +227,7 @@ fn z3_never_disagrees() {
         let (answer, expected) = match &trial.verdict {
             Verdict::Unknown(_) => return Ok("unknown".into()),
             Verdict::Unsat => ("unsat", false),
-            Verdict::Witness { point, exact } => {
+            Verdict::Witness(search::Witness { point, exact }) => {
                 let mut formula = draft.apply("and", &draft.assertions.clone());
                 if !exact {
                     formula = draft.weakened(formula, true, &decimal(settings.delta));

@@ -2,7 +2,8 @@
 
 use super::draw::{Choices, Draft};
 use crate::check::{self, Finding};
-use crate::search::{self, Monitor, Outcome, Problem, Settings, Stopping, Technique, Verdict};
+use crate::decide::{self, Outcome};
+use crate::search::{self, Monitor, Problem, Settings, Stopping, Technique, Verdict};
 use crate::term::{Assignment, Grade, Totality};
 
 /// A few milliseconds. A run that needs more ends in `unknown`, which is never wrong.
@@ -59,12 +60,14 @@ pub fn run(draft: &Draft, settings: &Settings) -> Result<Trial, String> {
     };
     let problem =
         Problem { terms, assertions, objectives, are_independent: false, cost: &cost, referee: &referee };
-    let Outcome { verdict, lost_premise, .. } = search::solve(&problem, settings, &monitor);
+    let Outcome { verdict, lost_premise, .. } = decide::solve(&problem, settings, &monitor);
     let label = match &verdict {
         Verdict::Unsat => "unsat",
         Verdict::Unknown(_) => "unknown",
-        Verdict::Witness { exact: false, .. } if settings.exact => return Err("an inexact witness".into()),
-        Verdict::Witness { point, exact } => {
+        Verdict::Witness(search::Witness { exact: false, .. }) if settings.exact => {
+            return Err("an inexact witness".into());
+        }
+        Verdict::Witness(search::Witness { point, exact }) => {
             let wanted = if *exact { Grade::Exact } else { Grade::WithinDelta };
             let mut boxes = 0..AUDIT_BOXES;
             let stop = &mut || boxes.next().is_none();

@@ -61,3 +61,12 @@ pub fn euclidean_quotient(dividend: &Rational, divisor: &Rational) -> Rational {
     let quotient = dividend / divisor;
     Rational::from(if is_negative(divisor) { quotient.ceil() } else { quotient.floor() })
 }
+
+/// The fraction with the least denominator that rounding could have turned into `value`.
+pub fn simplest_near(value: &Rational) -> Rational {
+    if value.is_int() {
+        return value.clone();
+    }
+    let reach = from_f64(to_f64(value).abs().clamp(1e-3, 1e6) * 1e-11);
+    Rational::simplest_in(value - &reach, value + &reach)
+}

@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 
 use crate::cli::draw::{Axis, Canvas, Mark, Shape};
-use crate::search::{Picture, Refuted};
+use crate::decide::{Picture, Refuted};
 
 const PRUNED: Mark = Mark { shape: Shape::Square, colour: "#d5e3f0" };
 const PRUNED_EDGE: &str = "#8fadc9";

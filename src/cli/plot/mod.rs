@@ -10,7 +10,7 @@ use thiserror::Error;
 
 use self::figure::Figure;
 use super::{Status, report};
-use crate::search::Picture;
+use crate::decide::Picture;
 use crate::syntax::{Quote, Scope};
 use crate::term::{Sort, Var};
 use crate::{Answer, Solver};

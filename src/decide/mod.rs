@@ -1,0 +1,84 @@
+//! One problem from its terms to its verdict: normalise it, choose the procedure, and read the result.
+
+mod picture;
+mod undefined;
+
+pub use self::picture::{Picture, Refuted};
+use crate::normal::{Reading, normalise};
+use crate::optimise;
+use crate::quantifier::Exchange;
+use crate::search::{Context, Monitor, Problem, Reason, Settings, Verdict, Witness, policy};
+use crate::term::{Node, Term, Totality};
+
+/// The objectives' bounds and the counters are in the [`Monitor`].
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// The witness meets some `forall` only because weakening empties its premise.
+    pub lost_premise: bool,
+    /// `unsat` may rest on these terms being undefined.
+    pub undefined: Vec<Term>,
+    /// Present if the settings name axes.
+    pub picture: Option<Picture>,
+}
+
+impl From<Verdict> for Outcome {
+    fn from(verdict: Verdict) -> Self {
+        Self { verdict, lost_premise: false, undefined: Vec::new(), picture: None }
+    }
+}
+
+/// Decides a problem.
+pub fn solve(problem: &Problem, settings: &Settings, monitor: &Monitor) -> Outcome {
+    let (terms, totality) = (problem.terms, settings.totality);
+    // A bound on an optimum is a refutation too, and so may assume nothing.
+    let reading = Reading { totality, assumes_zero: problem.objectives.is_empty() };
+    let (mut outcome, is_partial) = solve_as(problem, settings, monitor, reading);
+    if !is_partial || !matches!(outcome.verdict, Verdict::Unsat) {
+        return outcome;
+    }
+    let stopped = |reason| Verdict::Unknown(monitor.stopped().unwrap_or(reason)).into();
+    let Some(suspects) = undefined::suspects(problem, monitor) else {
+        return if totality == Totality::None { outcome } else { stopped(Reason::Timeout) };
+    };
+    let is_total = |&term: &_| matches!(terms.node(term), Node::Apply(op, _) if totality.covers(*op));
+    let (unspecified, partial): (Vec<_>, Vec<_>) = suspects.into_iter().partition(is_total);
+    let work = monitor.statistics().work;
+    let is_refuted = |totality, work| undefined::is_refuted(problem, settings, monitor, totality, work);
+    if reading.assumes_zero && !unspecified.is_empty() && !is_refuted(totality, policy::work_to_confirm(work))
+    {
+        return stopped(Reason::Undefined);
+    }
+    if !partial.is_empty() && !is_refuted(Totality::All, policy::work_to_reassure(work)) {
+        outcome.undefined = partial;
+    }
+    outcome
+}
+
+/// Decides a problem under one reading, and says whether it has a term that is not plainly defined.
+fn solve_as(problem: &Problem, settings: &Settings, monitor: &Monitor, reading: Reading) -> (Outcome, bool) {
+    let &Problem { terms, assertions, objectives, .. } = problem;
+    let Some((formulas, normal)) =
+        normalise(terms, assertions, objectives, reading, &|| monitor.stopped().is_some())
+    else {
+        return (Verdict::Unknown(monitor.stopped().unwrap_or(Reason::Timeout)).into(), false);
+    };
+    let cx = &mut Context::new(formulas, settings, monitor, problem);
+    let mut exchange = Exchange::new(cx, &normal);
+    let verdict = if !objectives.is_empty() && !normal.is_relaxed {
+        optimise::minimise(cx, &mut exchange, normal.ground, &normal.objectives)
+    } else if settings.paper && !normal.clauses.is_empty() {
+        exchange.decide_as_published(cx, normal.ground)
+    } else {
+        exchange.decide(cx, normal.ground)
+    };
+    let is_weakened = matches!(verdict, Verdict::Witness(Witness { exact: false, .. }));
+    let lost_premise = is_weakened && exchange.has_lost_a_premise(cx);
+    let witness = if let Verdict::Witness(witness) = &verdict { Some(&witness.point) } else { None };
+    let name = |var| terms.name(var).to_owned();
+    let picture =
+        (!settings.axes.is_empty()).then(|| picture::draw(cx, &exchange, normal.ground, witness, name));
+    let verdict =
+        if witness.is_some() && normal.is_relaxed { Verdict::Unknown(Reason::Alternation) } else { verdict };
+    (Outcome { verdict, lost_premise, undefined: Vec::new(), picture }, !normal.domains.is_empty())
+}

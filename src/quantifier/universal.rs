@@ -1,0 +1,239 @@
+//! The sub-solver: at one candidate, a counterexample to a clause or a proof that there is none.
+//!
+//! It first asks about the clause as written. If that has only shallow counterexamples, or takes
+//! long, it asks the paper's query, which is strengthened by ε and so always ends.
+
+use super::pole::Poles;
+use super::{instance, negation};
+use crate::ground::{Candidate, Ground, Mode, Step};
+use crate::normal::{Clause, Connective, Formula, Relation, Role};
+use crate::search::policy::{AS_WRITTEN_WEIGHT, FIRST_QUERY};
+use crate::search::{Context, Reason, Technique};
+use crate::term::{Assignment, Var, rational};
+use crate::threshold::Threshold;
+
+/// After this many points that are no use as counterexamples, a query is given up.
+const MAX_SPURIOUS: Threshold = Threshold::new(200, 1);
+
+/// A clause, with its queries.
+pub struct Universal {
+    pub clause: Clause,
+    /// The variables that are free in it.
+    pub unknowns: Vec<Var>,
+    index: usize,
+    poles: Poles,
+    /// Whether the unknowns occur in several atoms, so that a premise may follow them.
+    has_moving_premise: bool,
+    as_written: Formula,
+    strengthened: Option<Formula>,
+    last_counterexample: Option<Assignment>,
+    has_held_as_written: bool,
+}
+
+pub struct Counterexample {
+    /// The index of the clause.
+    pub clause: usize,
+    pub point: Assignment,
+    /// Formulas over the unknowns that the clause implies and the candidate fails.
+    pub instances: Vec<Formula>,
+    /// Whether they fail by more than the outer slack. If not, the clause may hold within δ.
+    pub is_deep: bool,
+}
+
+/// What became of one candidate, put to one clause or to all.
+pub enum Finding {
+    /// As written, or within ε.
+    Holds {
+        exact: bool,
+    },
+    /// At most one for each clause.
+    Fails(Vec<Counterexample>),
+    Undecided(Reason),
+}
+
+/// How far to go with a candidate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    /// Only look for counterexamples that come at once.
+    Glance,
+    /// Decide the clause, but stop at a shallow counterexample.
+    Room,
+    /// Decide its weakening.
+    Decision,
+}
+
+/// One query on its way.
+struct Query {
+    solver: Option<Ground>,
+    has_lost_poles: bool,
+    spurious: usize,
+}
+
+/// The values of `from` given to `to`, if there are as many.
+fn mirror(point: &Assignment, from: &[Var], to: &[Var]) -> Option<Assignment> {
+    let pair = |(from, to): (&Var, &Var)| Some((*to, point.get(from)?.clone()));
+    (from.len() == to.len()).then(|| from.iter().zip(to).map(pair).collect()).flatten()
+}
+
+impl Universal {
+    pub fn new(cx: &mut Context, clause: Clause, index: usize) -> Self {
+        let mut unknowns = cx.formulas.variables([clause.body]);
+        unknowns.retain(|var| clause.variables.binary_search(var).is_err());
+        let as_written = negation::query(&mut cx.formulas, &clause, None);
+        let dependents = cx.formulas.dependents(clause.body, |var| unknowns.binary_search(&var).is_ok());
+        let moving =
+            cx.formulas.atoms([clause.body]).into_iter().filter(|atom| dependents.contains(&atom.expr));
+        Self {
+            index,
+            has_moving_premise: moving.count() > 1,
+            poles: Poles::new(&mut cx.formulas, &clause, &[]),
+            clause,
+            unknowns,
+            as_written,
+            strengthened: None,
+            last_counterexample: None,
+            has_held_as_written: false,
+        }
+    }
+
+    /// In "no y beats x", a counterexample is itself the best candidate so far.
+    pub fn as_candidate(&self, counterexample: &Assignment) -> Option<Assignment> {
+        mirror(counterexample, &self.clause.variables, &self.unknowns)
+    }
+
+    /// Puts `candidate` to the clause.
+    pub fn examine(&mut self, cx: &mut Context, candidate: &Assignment, demand: Demand) -> Finding {
+        let slack = if cx.settings.exact { 0.0 } else { 1e-4 * cx.settings.delta };
+        let mut strict = Some(self.pose(cx, self.as_written, candidate, slack));
+        let mut tolerant: Option<Query> = None;
+        self.has_held_as_written = false;
+        let mut turn = if demand == Demand::Glance { 0 } else { FIRST_QUERY };
+        loop {
+            if let Some(query) = &mut strict {
+                match self.pursue(cx, query, candidate, AS_WRITTEN_WEIGHT * turn, cx.settings.exact) {
+                    Some(Finding::Fails(found)) if !found[0].is_deep && demand == Demand::Decision => {
+                        strict = None
+                    }
+                    Some(Finding::Undecided(_)) if !cx.settings.exact => strict = None,
+                    Some(finding) => {
+                        self.has_held_as_written = matches!(finding, Finding::Holds { .. });
+                        return finding;
+                    }
+                    None => {}
+                }
+            }
+            if let Some(reason) = cx.stopped().or((demand == Demand::Glance).then_some(Reason::Timeout)) {
+                return Finding::Undecided(reason);
+            }
+            if !cx.settings.exact {
+                let query = tolerant.get_or_insert_with(|| {
+                    let epsilon = rational::from_f64(cx.settings.epsilon);
+                    let query = *self.strengthened.get_or_insert_with(|| {
+                        negation::query(&mut cx.formulas, &self.clause, Some(&epsilon))
+                    });
+                    self.pose(cx, query, candidate, cx.settings.inner_delta / 2.0)
+                });
+                match self.pursue(cx, query, candidate, turn, true) {
+                    Some(Finding::Holds { .. }) => return Finding::Holds { exact: false },
+                    Some(finding) => return finding,
+                    None => {}
+                }
+            }
+            turn = (2 * turn).min(1 << 50);
+        }
+    }
+
+    /// Sets up `query` with the unknowns fixed at `candidate`.
+    fn pose(&self, cx: &mut Context, query: Formula, candidate: &Assignment, slack: f64) -> Query {
+        let mut fixing = instance::fixing(&mut cx.formulas.exprs, &self.unknowns, candidate);
+        let whole = cx.formulas.substitute(query, &mut fixing);
+        let query =
+            if cx.settings.exact { whole } else { self.poles.without_isolated(&mut cx.formulas, whole) };
+        let mut solver = Ground::new(cx, query, self.clause.variables.clone(), Mode::closed(slack));
+        // In "no y beats x", the candidate itself is the point to beat.
+        let start = mirror(candidate, &self.unknowns, &self.clause.variables)
+            .or_else(|| self.last_counterexample.clone());
+        if let Some((solver, start)) = solver.as_mut().zip(start) {
+            solver.seed(&start);
+        }
+        Query { solver, has_lost_poles: query != whole, spurious: 0 }
+    }
+
+    /// Runs a query for `budget`. With `deep_only`, a shallow counterexample does not end it.
+    fn pursue(
+        &mut self,
+        cx: &mut Context,
+        query: &mut Query,
+        candidate: &Assignment,
+        budget: u64,
+        deep_only: bool,
+    ) -> Option<Finding> {
+        let until = cx.work() + budget;
+        loop {
+            let point = match query.solver.as_mut().map_or(Step::Refuted, |solver| solver.run(cx, until)) {
+                Step::Refuted => return Some(Finding::Holds { exact: !query.has_lost_poles }),
+                Step::Exhausted(reason) => return Some(Finding::Undecided(reason)),
+                Step::Paused => return None,
+                Step::Candidate(Candidate { point, .. }) => point,
+            };
+            let moved = instance::onto_ranges(&mut cx.formulas, &self.clause, &point).filter(|moved| {
+                let instance = instance::numeric(&mut cx.formulas, &self.clause, Formula::FALSE, moved);
+                cx.formulas.fails(instance, candidate, 0.0)
+            });
+            let point = moved.unwrap_or(point);
+            let both: Assignment =
+                point.iter().chain(candidate).map(|(var, value)| (*var, value.clone())).collect();
+            let excuse = self.poles.excuse(cx, &self.clause, &both);
+            let numeric = instance::numeric(&mut cx.formulas, &self.clause, excuse, &point);
+            let depth = 1.1 * cx.settings.outer_slack();
+            let is_deep = cx.formulas.fails(numeric, candidate, depth);
+            if !is_deep && !deep_only && !cx.formulas.fails(numeric, candidate, 0.0) {
+                // The clause is tight here, so a proof of it as written is unlikely to end.
+                return Some(Finding::Undecided(Reason::Precision));
+            }
+            if is_deep || !deep_only {
+                let mut instances = vec![numeric];
+                let is_unbounded =
+                    |solver: &Ground| solver.presolved().ranges.iter().any(|range| !range.outer.is_bounded());
+                if cx.settings.uses(Technique::SymbolicInstances)
+                    && (self.has_moving_premise || query.solver.as_ref().is_some_and(is_unbounded))
+                {
+                    let symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &both);
+                    instances
+                        .extend(symbolic.filter(|&instance| cx.formulas.fails(instance, candidate, 0.0)));
+                }
+                cx.spend(5_000);
+                self.last_counterexample = Some(point.clone());
+                return Some(Finding::Fails(vec![Counterexample {
+                    clause: self.index,
+                    point,
+                    instances,
+                    is_deep,
+                }]));
+            }
+            query.spurious += 1;
+            if query.spurious > MAX_SPURIOUS.get() {
+                return Some(Finding::Undecided(Reason::Precision));
+            }
+        }
+    }
+
+    /// Whether the clause was last proved within ε only, and has a premise that nothing meets by
+    /// so much: an equation, or inequalities that can be met as written.
+    pub fn has_lost_its_premise(&self, cx: &mut Context) -> bool {
+        if self.has_held_as_written {
+            return false;
+        }
+        let disjuncts = cx.formulas.only_atoms(&cx.formulas.parts(Connective::Or, self.clause.body));
+        if disjuncts.iter().any(|atom| atom.role == Role::Weak && atom.relation == Relation::Ne)
+            || self.clause.keeps_definition(&cx.formulas)
+        {
+            return true;
+        }
+        let epsilon = rational::from_f64(cx.settings.epsilon);
+        let [strengthened, as_written] =
+            [Some(&epsilon), None].map(|epsilon| negation::premises(&mut cx.formulas, &self.clause, epsilon));
+        let mut is_refuted = |premises| matches!(Ground::glance(cx, premises, FIRST_QUERY), Step::Refuted);
+        strengthened != as_written && is_refuted(strengthened) && !is_refuted(as_written)
+    }
+}

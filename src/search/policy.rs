@@ -1,0 +1,80 @@
+//! Who gets how much work. The unit is roughly a nanosecond, and no number here bears on soundness.
+
+// Within branch-and-prune, each contractor may spend this share of the work while it removes nothing.
+
+/// Taylor models do most of the pruning on smooth problems.
+pub const RELAXATION_ALLOWANCE: f64 = 0.6;
+/// Beside them, propagation matters only at the edges of domains and on unbounded ranges.
+pub const PROPAGATION_ALLOWANCE: f64 = 0.06;
+/// These two apply to few boxes, but then nothing else does.
+pub const ASYMPTOTE_ALLOWANCE: f64 = 0.1;
+pub const MONOTONICITY_ALLOWANCE: f64 = 0.02;
+/// Threads repay their start after this much work. It is also the length of a round from then on.
+pub const PARALLEL_WORK: u64 = 4_000_000;
+/// Lemmas cost more than an easy search does, so they wait for this much work of the tree.
+pub const FIRST_LEMMAS: u64 = 100_000;
+
+/// The work that local search may have done once the tree has done `work` on `threads`. Its share falls
+/// as it keeps failing, and rises with the number of real variables, in which branching is exponential.
+pub fn local_search_allowance(work: u64, reals: usize, threads: usize) -> u64 {
+    const FIRST_SHARE: f64 = 0.3;
+    const LAST_SHARE: f64 = 0.04;
+    const DECAY_WORK: f64 = 2e7;
+    let bias = if reals == 0 { 0.1 } else { (reals as f64 / 12.0).powi(2).clamp(1.0, 25.0) };
+    let share = (FIRST_SHARE / (1.0 + work as f64 / DECAY_WORK).sqrt()).max(LAST_SHARE) * threads as f64;
+    (bias * share * work as f64) as u64
+}
+
+/// The least turn of a member of the ground solver. The shares below are relative to branch-and-prune's.
+pub const TURN: u64 = 200_000;
+
+/// The share of clause learning, on a formula with so many disjunctions.
+pub fn learning_share(
+    choices: usize,
+    is_unbounded: impl Fn() -> bool,
+    is_nonlinear_discrete: impl Fn() -> bool,
+) -> f64 {
+    match choices {
+        // On a conjunction all that it adds is exact linear reasoning, which needs no bounds.
+        0 if !is_unbounded() => 0.03,
+        0..=3 => 0.5,
+        // The simplex sees nothing of products, and over integers propagation is strong.
+        _ if is_nonlinear_discrete() => 0.25,
+        _ => 3.0,
+    }
+}
+
+/// The share of local search with no variable eliminated. In many dimensions branching seldom ends,
+/// and it is the best hope.
+pub fn uneliminated_share(choices: usize, dimension: usize) -> f64 {
+    if choices == 0 && dimension > 32 { 1.0 } else { 0.1 }
+}
+
+/// What that search may do in all, once branch-and-prune has given up.
+pub const LAST_HOPE: u64 = 100 * TURN;
+/// A case of clause learning is first put off after this, so that a hard one does not hide an easy one.
+pub const FIRST_CASE: u64 = 1_000_000;
+/// The first turn of a query for a counterexample. Turns then double.
+pub const FIRST_QUERY: u64 = 2_000_000;
+/// The query as written gets this many times the strengthened one's turn, for it yields exact witnesses.
+pub const AS_WRITTEN_WEIGHT: u64 = 4;
+
+/// The work that goes into bettering a witness which leans on δ, if it took `work` to find.
+pub fn work_for_room(work: u64) -> u64 {
+    (work / 4).max(1_000_000)
+}
+
+/// The work that goes into attaining an optimum as written, if it took `work` to find within δ.
+pub fn work_to_attain(work: u64) -> u64 {
+    60_000_000 + work
+}
+
+/// The work to repeat, with unspecified values, a refutation that took `work`: if the answer hangs on it.
+pub fn work_to_confirm(work: u64) -> u64 {
+    50_000_000 + 10 * work
+}
+
+/// The same, if only a warning does.
+pub fn work_to_reassure(work: u64) -> u64 {
+    500_000 + work / 16
+}
