@@ -18,6 +18,7 @@
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
 
+mod batch;
 mod branch;
 mod check;
 #[doc(hidden)]
@@ -29,6 +30,7 @@ mod interval;
 mod local;
 mod normal;
 mod optimise;
+mod plot;
 mod quantifier;
 mod search;
 mod solver;

@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use log::LevelFilter;
 
 use super::quantity::{duration, positive, size};
-use crate::search::{Stopping, Technique};
-use crate::{Options, Undefined};
+use crate::solver::{Expectation, Format, Options, Setup, Stopping, Technique, Undefined};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,7 +60,7 @@ pub struct Solve {
     pub delta: Option<f64>,
     /// Print the model after the answer
     #[arg(long, alias = "produce-models")]
-    pub model: bool,
+    model: bool,
     /// Answer sat, with a witness that needs no weakening
     #[arg(long)]
     exact: bool,
@@ -89,8 +88,12 @@ pub struct Solve {
     /// Print counters and times on standard error
     #[arg(long)]
     pub stats: bool,
-    #[command(flatten)]
-    pub plot: super::plot::Plot,
+    /// Draw what the search pruned, tried and found
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// The one or two unknowns to draw [default: the first two]
+    #[arg(long, value_name = "X,Y", requires = "plot")]
+    pub axes: Option<String>,
     /// Run the published procedure alone
     #[arg(long)]
     paper: bool,
@@ -110,31 +113,22 @@ pub struct Solve {
     pub dreal: DReal,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Expectation {
-    #[value(alias = "delta-sat")]
-    Sat,
-    Unsat,
-    Status,
-}
+impl ValueEnum for Expectation {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Sat, Self::Unsat, Self::Status]
+    }
 
-impl Expectation {
-    /// What the value of a `:status` says, if that is `sat` or `unsat`.
-    pub fn stated(value: &str) -> Option<Self> {
-        match value.trim_matches(['"', '|']) {
-            "sat" | "delta-sat" => Some(Self::Sat),
-            "unsat" => Some(Self::Unsat),
-            _ => None,
-        }
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Sat => PossibleValue::new("sat").alias("delta-sat"),
+            Self::Unsat => "unsat".into(),
+            Self::Status => "status".into(),
+        })
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Auto,
-    Smt2,
-    Dr,
-}
+const FORMATS: &[(&str, Option<Format>)] =
+    &[("auto", None), ("smt2", Some(Format::Smt2)), ("dr", Some(Format::Dr))];
 
 const READINGS: &[(&str, Undefined)] =
     &[("false", Undefined::False), ("unspecified", Undefined::Unspecified)];
@@ -152,10 +146,11 @@ const LOG_LEVELS: &[(&str, LevelFilter)] = &[
 // dReal's other flags. A doc comment here would become the description of the command.
 #[derive(Debug, Args)]
 pub struct DReal {
-    #[arg(long, hide = true, default_value = "auto")]
-    pub format: Format,
+    #[arg(long, hide = true, default_value = "auto", value_parser = one_of(FORMATS))]
+    // Spelled out, or clap would take the flag itself to be optional.
+    format: std::option::Option<Format>,
     #[arg(long, hide = true)]
-    pub smtlib2_compliant: bool,
+    smtlib2_compliant: bool,
     /// Log to standard error: info, debug or trace
     #[arg(long, value_name = "LEVEL", value_parser = one_of(LOG_LEVELS), hide_possible_values = true)]
     pub verbose: Option<LevelFilter>,
@@ -202,7 +197,17 @@ impl Solve {
         self.file.as_deref().filter(|path| !self.stdin && *path != "-")
     }
 
-    pub fn options(&self) -> Options {
+    pub fn setup(&self) -> Setup {
+        Setup {
+            options: self.options(),
+            format: self.dreal.format,
+            model: self.model,
+            bare: self.dreal.smtlib2_compliant,
+            has_client: self.path().is_none(),
+        }
+    }
+
+    fn options(&self) -> Options {
         let (dreal, default) = (&self.dreal, Stopping::default());
         Options {
             delta: self.delta,

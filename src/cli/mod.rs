@@ -1,29 +1,23 @@
-//! The command line: flags, the script session, and output.
+//! The command line: flags, signals and output.
 
 mod batch;
-mod draw;
 mod flags;
-mod json;
 mod output;
-mod plot;
 mod progress;
 mod quantity;
-mod query;
 mod reference;
-mod report;
 mod session;
-mod switches;
 mod verify;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
 use self::flags::{Cli, Command};
-use crate::Solver;
-use crate::syntax::Mistake;
+use crate::solver::{ARITHMETIC, Error};
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,35 +39,49 @@ impl Status {
 
 /// Runs the `efsolve` command on the arguments of the process. This is not part of the library's API.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    // The watchdog's thread reads the flags until the process ends.
+    let cli: &'static Cli = Box::leak(Box::new(Cli::parse()));
     let status = match &cli.command {
-        Some(Command::Batch(flags)) => batch::run(flags),
-        Some(Command::Verify(flags)) => verify::run(flags),
+        Some(Command::Batch(flags)) => match check_solver_flags(&flags.solver_flags) {
+            Ok(()) => batch::run(flags),
+            Err(complaint) => {
+                output::diagnose(complaint.trim_end());
+                Status::BadUsage
+            }
+        },
+        Some(Command::Verify(flags)) => verify::run(flags).unwrap_or_else(|refused| refused),
         Some(Command::Completions { shell }) => reference::completions(*shell),
         Some(Command::Man) => reference::man(),
         None if cli.version => version(),
-        None => solve(&cli.solve),
+        None => {
+            start_logging(cli.solve.dreal.verbose);
+            session::run(&cli.solve)
+        }
     };
     ExitCode::from(status as u8)
 }
 
-fn solve(flags: &flags::Solve) -> Status {
-    start_logging(flags.dreal.verbose);
-    session::run(Solver::provisional(flags.options()).unwrap_or_else(|mistake| misuse(&mistake)), flags)
+/// In a batch, a mistake after `--` would otherwise fail every file in turn.
+fn check_solver_flags(flags: &[OsString]) -> Result<(), String> {
+    let words = ["efsolve", "FILE"].map(OsString::from).into_iter().chain(flags.to_vec());
+    let solve = Cli::try_parse_from(words).map_err(|error| error.to_string())?.solve;
+    let is_ours = solve.json || solve.delta.is_some() || solve.timeout.is_some() || solve.memory.is_some();
+    if is_ours || solve.expect.is_some() {
+        return Err(
+            "error: --delta, --timeout, --memory and --expect go before `--`, and batch has no --json".into(),
+        );
+    }
+    Ok(())
 }
 
 /// Ends the run as clap does, for flags that conflict.
-fn misuse(mistake: &Mistake) -> ! {
-    output::aside(Cli::command().error(ErrorKind::ValueValidation, mistake).to_string().trim_end());
+fn misuse(error: &Error) -> ! {
+    output::aside(Cli::command().error(ErrorKind::ValueValidation, error).to_string().trim_end());
     Status::BadUsage.exit()
 }
 
 fn version() -> Status {
-    output::reply(&format!(
-        "efsolve {} (the referee runs on {})",
-        env!("CARGO_PKG_VERSION"),
-        crate::check::ARITHMETIC
-    ));
+    output::reply(&format!("efsolve {} (the referee runs on {})", env!("CARGO_PKG_VERSION"), ARITHMETIC));
     // Why3 finds its provers by this line.
     let program = std::env::args_os().next().map(std::path::PathBuf::from).unwrap_or_default();
     if program.file_stem().is_some_and(|name| name.eq_ignore_ascii_case("dreal")) {

@@ -1,14 +1,11 @@
 //! The live line: on a terminal, a search that lasts shows how it is getting on.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::interval::Interval;
-use crate::search::{Monitor, Statistics};
-use crate::solver::Objective;
+use crate::solver::{Question, Statistics};
 
 const PATIENCE: Duration = Duration::from_secs(1);
 /// Shorter than the watchdog's grace, so that the line is gone before it speaks.
@@ -20,23 +17,19 @@ pub struct LiveLine(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl LiveLine {
     /// Log messages would share the line, so with logging on there is none.
-    pub fn start(monitor: &Arc<Monitor>, objectives: &[Objective]) -> Self {
+    pub fn start(question: &Question) -> Self {
         let wanted = io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
             && !log::log_enabled!(log::Level::Info);
         Self(wanted.then(|| {
             let (done, wait) = mpsc::channel();
-            let (monitor, objectives, start) = (Arc::clone(monitor), objectives.to_vec(), Instant::now());
+            let (question, start) = (question.clone(), Instant::now());
             let show = move || {
                 let mut pause = PATIENCE;
                 while wait.recv_timeout(pause) == Err(RecvTimeoutError::Timeout)
-                    && monitor.stopped().is_none()
+                    && question.monitor.stopped().is_none()
                 {
-                    let bounds: Vec<_> = Objective::optima(&objectives, &monitor.optima())
-                        .iter()
-                        .map(|optimum| optimum.bounds)
-                        .collect();
-                    overwrite(&line(start.elapsed(), &monitor.statistics(), &bounds));
+                    overwrite(&line(start.elapsed(), &question.monitor.statistics(), &question.bounds()));
                     pause = REFRESH;
                 }
                 if pause == REFRESH {
@@ -67,11 +60,9 @@ fn overwrite(line: &str) {
     let _ = io::stderr().write_all(format!("\r{line}{ERASE_TO_END}").as_bytes());
 }
 
-fn line(elapsed: Duration, statistics: &Statistics, bounds: &[Interval]) -> String {
-    let objectives: String = bounds
-        .iter()
-        .map(|bound| format!("  optimum in [{}, {}]", short(bound.lo), short(bound.hi)))
-        .collect();
+fn line(elapsed: Duration, statistics: &Statistics, bounds: &[(f64, f64)]) -> String {
+    let objectives: String =
+        bounds.iter().map(|&(lo, hi)| format!("  optimum in [{}, {}]", short(lo), short(hi))).collect();
     let [boxes, counterexamples] = [statistics.boxes, statistics.counterexamples].map(abbreviated);
     format!("{:.1} s  {boxes} boxes  {counterexamples} counterexamples{objectives}", elapsed.as_secs_f64())
 }
@@ -97,7 +88,7 @@ mod tests {
     fn the_line_has_time_counts_and_bounds() {
         let statistics = Statistics { boxes: 1_234_567, counterexamples: 42, ..Statistics::default() };
         assert_eq!(
-            line(Duration::from_millis(2500), &statistics, &[Interval::new(f64::NEG_INFINITY, -3.25)]),
+            line(Duration::from_millis(2500), &statistics, &[(f64::NEG_INFINITY, -3.25)]),
             "2.5 s  1.2M boxes  42 counterexamples  optimum in [-inf, -3.25000]"
         );
     }

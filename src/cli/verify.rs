@@ -1,29 +1,15 @@
-//! `efsolve verify`: the referee alone, on a model from anywhere.
+//! `efsolve verify`: its flags, its files and its output.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use thiserror::Error;
 
 use super::quantity::{duration, positive};
 use super::{Status, output};
-use crate::check::{self, Finding};
-use crate::interval::Interval;
-use crate::solver::Cause;
-use crate::syntax::{Given, Quote, Reader, parse_model, print};
-use crate::term::{Assignment, Grade, Rational, Sort, Term, rational};
-use crate::{Error, Options, Solver};
-
-/// The boxes spent on showing that a model which holds within δ holds exactly, unless that is asked for.
-const BOXES_FOR_EXACTNESS: usize = 10_000;
-
-// How each reply starts. A batch reads them back.
-pub const HOLDS_EXACTLY: &str = "holds exactly";
-pub const HOLDS_WITHIN: &str = "holds within delta";
-pub const FAILS: &str = "fails";
+use crate::solver::{Error, Options, Solver};
 
 /// Check a model, from any solver, against a problem
 #[derive(Debug, Args)]
@@ -43,174 +29,23 @@ pub struct Verify {
     timeout: Option<Duration>,
 }
 
-#[derive(Debug, Error)]
-pub enum BadModel {
-    #[error(transparent)]
-    Text(#[from] Error),
-    #[error("the model has no value for {0}")]
-    Missing(Quote),
-    #[error("the model gives {0} no value of sort {1:?}")]
-    Misfit(Quote, Sort),
-}
-
-pub fn run(flags: &Verify) -> Status {
+pub fn run(flags: &Verify) -> Result<Status, Status> {
     let deadline = flags.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     let options = Options { delta: flags.delta, exact: flags.exact, ..Options::default() };
     let solver = Solver::new(options).and_then(|mut solver| solver.load_file(&flags.file).map(|()| solver));
-    let solver = match solver {
-        Ok(solver) => solver,
-        Err(error) => return refuse(&flags.file, &error.into()),
+    let solver = solver.map_err(|error| refuse(&flags.file, &error))?;
+    let verification = match flags.model.to_str() {
+        Some("-") => solver.verify(io::stdin(), deadline),
+        _ => File::open(&flags.model).map_err(Error::from).and_then(|file| solver.verify(file, deadline)),
     };
-    let finding = match flags.model.to_str() {
-        Some("-") => judge(&solver, io::stdin(), deadline),
-        _ => File::open(&flags.model)
-            .map_err(|error| Error::from(error).into())
-            .and_then(|file| judge(&solver, file, deadline)),
-    };
-    match finding {
-        Ok(finding) => {
-            output::reply(&describe(&solver, &finding));
-            if matches!(finding, Finding::Holds(_)) { Status::Answered } else { Status::Failed }
-        }
-        Err(error) => refuse(&flags.model, &error),
-    }
+    let verification = verification.map_err(|error| refuse(&flags.model, &error))?;
+    output::reply(&verification.reply);
+    Ok(if verification.holds { Status::Answered } else { Status::Failed })
 }
 
-fn refuse(path: &Path, error: &BadModel) -> Status {
-    let (gap, excerpt) = match error {
-        BadModel::Text(Error(Cause::Text(error))) => ("", format!("\n{}", error.excerpt)),
-        _ => (" ", String::new()),
-    };
-    let message = format!("{}:{gap}{error}", path.display());
-    output::reply(&format!("(error {})", print::string(&message)));
-    output::diagnose(&format!("{message}{excerpt}"));
+fn refuse(path: &Path, error: &Error) -> Status {
+    let refusal = error.refusal(&path.to_string_lossy());
+    output::reply(&refusal.reply());
+    output::diagnose(&format!("{}: {}{}", refusal.place, refusal.message, refusal.excerpt));
     Status::BadInput
-}
-
-/// The best finding over the points that a printed model may stand for.
-pub fn judge(solver: &Solver, model: impl Read, deadline: Option<Instant>) -> Result<Finding, BadModel> {
-    let (terms, exact) = (&solver.stack.scope.terms, solver.options.exact);
-    let formulas: Vec<Term> = solver.stack.formulas().collect();
-    let audit = |point: &Assignment, wanted, boxes: usize| {
-        let mut boxes = 0..boxes;
-        let stop =
-            &mut || boxes.next().is_none() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        check::audit(terms, &formulas, point, (solver.delta(), solver.options.totality()), wanted, stop)
-    };
-    let rank = |finding: &Finding| match finding {
-        Finding::Fails { .. } => None,
-        Finding::Undecided { .. } => Some(Grade::Unproved),
-        Finding::Holds(grade) => Some(*grade),
-    };
-    let mut findings: Vec<Finding> = Vec::new();
-    for point in points(solver, &formulas, model)? {
-        let finding = audit(&point, Grade::Exact, if exact { usize::MAX } else { BOXES_FOR_EXACTNESS });
-        if finding == Finding::Holds(Grade::Exact) {
-            return Ok(finding);
-        } else if exact {
-            findings.push(finding);
-        } else if !findings.iter().any(|finding| matches!(finding, Finding::Holds(_))) {
-            findings.push(audit(&point, Grade::WithinDelta, usize::MAX));
-        }
-    }
-    Ok(findings.into_iter().max_by_key(rank).expect("a model stands for at least one point"))
-}
-
-fn points(solver: &Solver, formulas: &[Term], model: impl Read) -> Result<Vec<Assignment>, BadModel> {
-    let scope = &solver.stack.scope;
-    let mut reader = Reader::new(model);
-    let passage = reader.rest().map_err(Error::from)?;
-    let entries = parse_model(passage.text).map_err(|fault| Error::from(passage.locate(fault)))?;
-    let mut points = vec![Assignment::default(); 3];
-    // The first value given for a name stands. Other names are a solver's own helper variables.
-    for (name, given) in entries.iter().rev() {
-        let Some(var) = scope.constant(name) else { continue };
-        let sort = scope.terms.var_sort(var);
-        let values = readings(given, sort).ok_or_else(|| BadModel::Misfit(name.as_str().into(), sort))?;
-        points.iter_mut().zip(values).for_each(|(point, value)| drop(point.insert(var, value)));
-    }
-    let used = scope.terms.subterms(formulas.iter().copied());
-    let mut used = used.into_iter().filter_map(|term| scope.terms.as_var(term));
-    let is_declared = |var| scope.constant(scope.terms.name(var)) == Some(var);
-    if let Some(var) = used.find(|&var| is_declared(var) && !points[0].contains_key(&var)) {
-        return Err(BadModel::Missing(scope.terms.name(var).into()));
-    }
-    if points[2] == points[0] {
-        points.pop();
-    }
-    points.dedup();
-    Ok(points)
-}
-
-/// What a value may stand for. For an interval of doubles: the simplest rational in it, its
-/// midpoint, and the midpoint of the decimals as written.
-fn readings(given: &Given, sort: Sort) -> Option<[Rational; 3]> {
-    let double = |x: &Rational| match sort {
-        Sort::Real => rational::from_f64(rational::to_f64(x).clamp(f64::MIN, f64::MAX)),
-        _ => x.clone(),
-    };
-    let values = match given {
-        Given::Bool(truth) if sort == Sort::Bool => [*truth; 3].map(|truth| u8::from(truth).into()),
-        Given::Bool(_) => return None,
-        _ if sort == Sort::Bool => return None,
-        Given::Exact(value) => [value; 3].map(Rational::clone),
-        Given::Decimal(value) => [value.clone(), double(value), value.clone()],
-        Given::Between(Some(lo), Some(hi)) => {
-            let (lo, hi) = match sort {
-                Sort::Int => (lo.ceil().into(), hi.floor().into()),
-                _ => (lo.clone(), hi.clone()),
-            };
-            let midpoint = |lo, hi| {
-                let midpoint: Rational = (lo + hi) / Rational::from(2);
-                if sort == Sort::Int { midpoint.floor().into() } else { midpoint }
-            };
-            let (below, above) = (lo <= hi).then(|| (double(&lo), double(&hi)))?;
-            let inside = Rational::simplest_in(below.clone(), above.clone());
-            let simplest = [&inside, &below, &above].into_iter().min_by_key(|value| value.denominator())?;
-            [simplest.clone(), midpoint(below, above), midpoint(lo, hi)]
-        }
-        // An unbounded interval stands for its member that is nearest to zero.
-        Given::Between(lo, hi) => {
-            let value = lo.iter().fold(Rational::ZERO, |value, lo| value.max(lo.clone()));
-            return readings(&Given::Decimal(hi.iter().fold(value, |value, hi| value.min(hi.clone()))), sort);
-        }
-    };
-    values.iter().all(|value| sort == Sort::Real || value.is_int()).then_some(values)
-}
-
-fn describe(solver: &Solver, finding: &Finding) -> String {
-    let terms = &solver.stack.scope.terms;
-    let delta = print::double(solver.delta());
-    match finding {
-        Finding::Holds(Grade::Exact) => HOLDS_EXACTLY.into(),
-        Finding::Holds(_) => format!("{HOLDS_WITHIN} = {delta}"),
-        Finding::Undecided { assertion } => format!("cannot decide\n{}", culprit(solver, *assertion)),
-        Finding::Fails { assertion, counterexample } => {
-            let values = counterexample.iter().map(|&(var, range)| {
-                let value = match terms.var_sort(var) {
-                    Sort::Bool => (range.lo != 0.0).to_string(),
-                    _ if range.is_point() => print::double(range.lo),
-                    _ => print::interval(Interval::new(range.lo, range.hi)),
-                };
-                format!("{} = {value}", print::symbol(terms.name(var)))
-            });
-            let values = values.collect::<Vec<_>>().join(", ");
-            let heading = if values.is_empty() { "" } else { "\ncounterexample: " };
-            format!("{FAILS}\n{}{heading}{values}", culprit(solver, *assertion))
-        }
-    }
-}
-
-/// Names one of the stack's formulas, of which the bounds on declarations come first.
-fn culprit(solver: &Solver, index: usize) -> String {
-    let scope = &solver.stack.scope;
-    let bounds: Vec<Term> = scope.bounds().collect();
-    let Some(&bound) = bounds.get(index) else {
-        return format!(
-            "assertion: {}",
-            print::one_line(&solver.stack.assertions[index - bounds.len()].text)
-        );
-    };
-    let var = scope.terms.subterms([bound]).into_iter().filter_map(|term| scope.terms.as_var(term)).max();
-    format!("the declared range of {}", print::symbol(var.map_or("", |var| scope.terms.name(var))))
 }

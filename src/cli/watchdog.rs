@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::output;
-use crate::search::{Monitor, Reason};
+use crate::solver::{Monitor, Reason};
 
 const PERIOD: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(100);

@@ -4,7 +4,8 @@ use std::io;
 
 use thiserror::Error;
 
-use crate::syntax::{self, Mistake};
+use crate::syntax::{self, Mistake, Quote, print};
+use crate::term::Sort;
 
 /// Input or options that a [`Solver`](super::Solver) refused.
 ///
@@ -17,10 +18,10 @@ use crate::syntax::{self, Mistake};
 /// ```
 #[derive(Debug, Error)]
 #[error(transparent)]
-pub struct Error(pub(crate) Cause);
+pub struct Error(pub(super) Cause);
 
 #[derive(Debug, Error)]
-pub(crate) enum Cause {
+pub(super) enum Cause {
     #[error(transparent)]
     Text(syntax::Error),
     #[error(transparent)]
@@ -31,6 +32,29 @@ pub(crate) enum Cause {
     Stale,
     #[error("only a variable or a declared constant can be quantified")]
     NotAVariable,
+    #[error("the model has no value for {0}")]
+    Missing(Quote),
+    #[error("the model gives {0} no value of sort {1:?}")]
+    Misfit(Quote, Sort),
+}
+
+/// An error in a file, in the parts that are printed.
+pub(crate) struct Refusal {
+    /// The file, with the line and the column if there are any.
+    pub place: String,
+    pub message: String,
+    /// The line at fault, after a line end; or nothing.
+    pub excerpt: String,
+}
+
+impl Refusal {
+    pub fn reply(&self) -> String {
+        error_reply(&format!("{}: {}", self.place, self.message))
+    }
+}
+
+pub(super) fn error_reply(message: &str) -> String {
+    format!("(error {})", print::string(message))
 }
 
 impl Error {
@@ -40,6 +64,22 @@ impl Error {
             Cause::Text(error) => Some((error.line, error.column)),
             _ => None,
         }
+    }
+
+    pub(crate) fn refusal(&self, file: &str) -> Refusal {
+        match &self.0 {
+            Cause::Text(error) => Refusal {
+                place: format!("{file}:{}:{}", error.line, error.column),
+                message: error.mistake.to_string(),
+                excerpt: format!("\n{}", error.excerpt),
+            },
+            cause => Refusal { place: file.into(), message: cause.to_string(), excerpt: String::new() },
+        }
+    }
+
+    /// Whether the options are at fault, and not the text.
+    pub(crate) fn is_misuse(&self) -> bool {
+        matches!(self.0, Cause::Call(_))
     }
 }
 

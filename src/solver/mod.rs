@@ -1,25 +1,36 @@
-//! The public API: the assertion stack, options, limits and statistics.
+//! The public API: the assertion stack, options, limits and statistics; and the interpreter of scripts.
 
 mod answer;
 mod build;
 mod core;
 mod decide;
 mod error;
+mod interpreter;
 mod options;
+mod outline;
 mod script;
 mod stack;
+mod verify;
 
 pub use answer::{Answer, Value, Witness};
 pub use build::Term;
-pub(crate) use decide::Decision;
-pub(crate) use error::Cause;
+use decide::Decision;
+use error::Cause;
 pub use error::Error;
+pub(crate) use interpreter::{Host, Interpreter, Question, Report, Setup, UNKNOWN};
 pub(crate) use options::DEFAULT_DELTA;
 pub use options::{Options, Undefined};
-pub(crate) use stack::{Objective, Stack};
+pub(crate) use outline::{Expectation, Outline};
+use stack::{Objective, Stack};
+pub(crate) use verify::{FAILS, HOLDS_EXACTLY, HOLDS_WITHIN};
 
-use crate::search::Statistics;
+// What the entry points above take and give.
+pub(crate) use crate::check::ARITHMETIC;
+pub(crate) use crate::decide::{Picture, Refuted};
+pub(crate) use crate::search::{Monitor, Reason, Statistics, Stopping, Technique};
 use crate::syntax::Mistake;
+pub(crate) use crate::syntax::{Format, Quote};
+use crate::term::Sort;
 
 /// A stack of declarations, assertions and objectives, and the means to decide it.
 ///
@@ -37,7 +48,7 @@ use crate::syntax::Mistake;
 /// ```
 #[derive(Debug)]
 pub struct Solver {
-    pub(crate) options: Options,
+    options: Options,
     /// The δ of a script's `:precision`, which the options overrule.
     precision: Option<f64>,
     pub(crate) stack: Stack,
@@ -58,7 +69,7 @@ impl Solver {
 
     /// A solver whose ε may be too large for the default δ, since a script may yet set another.
     /// [`validate`](Self::validate) it before it decides anything.
-    pub(crate) fn provisional(options: Options) -> Result<Self, Mistake> {
+    fn provisional(options: Options) -> Result<Self, Mistake> {
         if options.delta.is_some() {
             options.validate(None)?;
         }
@@ -71,13 +82,22 @@ impl Solver {
         })
     }
 
-    pub(crate) fn validate(&self) -> Result<(), Mistake> {
+    fn validate(&self) -> Result<(), Mistake> {
         self.options.validate(self.precision)
     }
 
     /// The δ in force: that of the options, or else of a script's `:precision`, or else 0.001.
     pub fn delta(&self) -> f64 {
         self.options.tolerances(self.precision).delta
+    }
+
+    /// The names of the `Real` and `Int` constants, in the order of declaration.
+    pub(crate) fn unknowns(&self) -> impl Iterator<Item = &str> {
+        let scope = &self.stack.scope;
+        scope
+            .constants()
+            .filter(|&var| scope.terms.var_sort(var) != Sort::Bool)
+            .map(|var| scope.terms.name(var))
     }
 
     /// Opens a level of the stack.

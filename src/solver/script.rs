@@ -69,12 +69,12 @@ impl Solver {
         }
     }
 
-    pub(crate) fn load_dr(&mut self, text: &str) -> Result<(), Fault> {
+    pub(super) fn load_dr(&mut self, text: &str) -> Result<(), Fault> {
         syntax::parse_dr(text, &mut self.stack.scope)?.into_iter().try_for_each(|change| self.change(change))
     }
 
     /// On an error nothing has changed.
-    pub(crate) fn change(&mut self, change: Change) -> Result<(), Fault> {
+    pub(super) fn change(&mut self, change: Change) -> Result<(), Fault> {
         match change {
             Change::Declared => {}
             Change::Assert { formula, label } => self.stack.assertions.push(Assertion {

@@ -4,34 +4,11 @@
 //! macro finder. That is sound only if the equation covers every argument and some function meets it: `t`
 //! must not mention `f`, and must have a value of `f`'s sort everywhere.
 
-use std::ops::Range;
-
-use smallvec::SmallVec;
-
-use super::error::{Fault, Flaw, Mistake};
+use super::error::{Fault, Flaw};
 use super::function::Function;
-use super::parser::Parser;
+use super::parser::{OpenCall, Parser};
 use super::total::is_total;
 use crate::term::{Node, Op, Quantifier, Sort, Term, Terms, Var};
-
-/// A call of a function that has no body yet.
-pub struct OpenCall<'a> {
-    pub name: &'a str,
-    pub span: Range<usize>,
-    /// Its index among the scope's functions.
-    pub function: usize,
-    pub arguments: SmallVec<[Term; 4]>,
-    /// The variable that stands for the call.
-    pub result: Term,
-    /// The terms that were named after it, and so may hold that variable.
-    pub labelled: Vec<Term>,
-}
-
-impl OpenCall<'_> {
-    pub fn refusal(&self, flaw: Flaw) -> Fault {
-        Mistake::Uninterpreted(self.name.into(), flaw).at(self.span.clone())
-    }
-}
 
 impl Parser<'_, '_> {
     /// Takes an asserted `formula` as the definition of the open call in it. Returns false if it has none.

@@ -6,8 +6,7 @@ use super::command::{Change, Sense, Written};
 use super::domain::{Domain, Range};
 use super::error::{Fault, MAX_DEPTH, Mistake};
 use super::function::Callee;
-use super::lexer::{Kind, Lexer, Token};
-use super::reader::Format;
+use super::lexer::{Format, Kind, Lexer, Token};
 use super::scope::Scope;
 use crate::term::{Sort, Term};
 

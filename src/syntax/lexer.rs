@@ -12,7 +12,12 @@ use nom::{IResult, Parser};
 
 use super::error::{Fault, Mistake};
 use super::number;
-use super::reader::Format;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Smt2,
+    Dr,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

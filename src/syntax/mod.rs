@@ -27,6 +27,7 @@ pub use abridge::abridged;
 pub use command::{Attribute, Change, Command, Priority, Query, Sense, Written, parse_command, parse_term};
 pub use dr::parse_dr;
 pub use error::{Error, Fault, Mistake, Quote};
+pub use lexer::Format;
 pub use model::{Given, parse_model};
-pub use reader::{Format, Passage, Reader};
+pub use reader::{Passage, Reader};
 pub use scope::{Scope, ScopeMark};

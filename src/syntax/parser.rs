@@ -3,11 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::axiom::OpenCall;
 use super::domain::{Domain, Range};
 use super::error::{Fault, Flaw, Mistake};
-use super::lexer::{Kind, Lexer, Token};
-use super::reader::Format;
+use super::lexer::{Format, Kind, Lexer, Token};
 use super::scope::{Scope, Symbol};
 use crate::term::{Sort, Term};
 
@@ -167,6 +165,25 @@ impl<'a, 's> Parser<'a, 's> {
         let start = self.lexer.peek()?.start;
         let term = self.term()?;
         self.scope.fit(term, sort).map_err(|mistake| mistake.at(start..self.lexer.offset))
+    }
+}
+
+/// A call of a function that has no body yet.
+pub struct OpenCall<'a> {
+    pub name: &'a str,
+    pub span: std::ops::Range<usize>,
+    /// Its index among the scope's functions.
+    pub function: usize,
+    pub arguments: SmallVec<[Term; 4]>,
+    /// The variable that stands for the call.
+    pub result: Term,
+    /// The terms that were named after it, and so may hold that variable.
+    pub labelled: Vec<Term>,
+}
+
+impl OpenCall<'_> {
+    pub fn refusal(&self, flaw: Flaw) -> Fault {
+        Mistake::Uninterpreted(self.name.into(), flaw).at(self.span.clone())
     }
 }
 

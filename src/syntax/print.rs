@@ -7,9 +7,8 @@ use dashu_int::{IBig, UBig};
 
 use super::command::is_command;
 use super::error::Fault;
-use super::lexer::{Kind, Lexer};
+use super::lexer::{Format, Kind, Lexer};
 use super::number::MAX_EXPONENT;
-use super::reader::Format;
 use crate::interval::Interval;
 use crate::term::{Rational, Sort, rational};
 

@@ -5,18 +5,12 @@ use std::path::Path;
 
 use super::decode::Decoder;
 use super::error::{Error, Excerpt, Fault};
-use super::lexer::is_blank;
+use super::lexer::{Format, is_blank};
 
 const CHUNK: usize = 1 << 16;
 
 /// The bytes kept before a command, so that an error can show the start of its line.
 const LOOK_BACK: usize = 256;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Smt2,
-    Dr,
-}
 
 /// How many whole lines, and then characters, come before some place.
 #[derive(Clone, Copy, Debug, Default)]

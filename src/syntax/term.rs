@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::axiom::OpenCall;
 use super::command::is_command;
 use super::error::{Fault, Flaw, MAX_DEPTH, Mistake};
 use super::function::Callee;
 use super::lexer::{Kind, Token};
-use super::parser::Parser;
+use super::parser::{OpenCall, Parser};
 use super::scope::Symbol;
 use crate::term::{Op, Operator, Quantifier, Sort, SortError, Term, Var};
 

@@ -6,9 +6,8 @@ mod json;
 
 use super::command::parse_term;
 use super::error::{Fault, Mistake};
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Format, Kind, Lexer, Token};
 use super::number;
-use super::reader::Format;
 use super::scope::Scope;
 use crate::term::Rational;
 

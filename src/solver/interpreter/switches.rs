@@ -3,10 +3,10 @@
 
 use std::collections::BTreeMap;
 
-use super::flags;
+use super::Setup;
 use crate::syntax::{Attribute, Fault, Mistake};
 
-/// Each option with its default, which also shows its type. The session reads those that have an effect.
+/// Each option with its default, which also shows its type. The interpreter reads those that have an effect.
 const DEFAULTS: &[(&str, &str)] = &[
     (":print-success", "false"),
     (":produce-models", "false"),
@@ -33,16 +33,16 @@ const DEFAULTS: &[(&str, &str)] = &[
 /// The value of each option, as written.
 pub struct Switches {
     values: BTreeMap<&'static str, String>,
-    /// The options that the command line set, which a script cannot overrule.
+    /// The options that the setup gives, which a script cannot overrule.
     fixed: Vec<&'static str>,
 }
 
 impl Switches {
-    pub fn new(flags: &flags::Solve) -> Self {
-        let options = flags.options();
+    pub fn new(setup: &Setup) -> Self {
+        let options = &setup.options;
         let given = [
-            (":produce-models", flags.model.then(|| "true".into())),
-            (":smtlib2-compliant", flags.dreal.smtlib2_compliant.then(|| "true".into())),
+            (":produce-models", setup.model.then(|| "true".into())),
+            (":smtlib2-compliant", setup.bare.then(|| "true".into())),
             (":local-optimization", (!options.local_optimization).then(|| "false".into())),
             (":random-seed", (options.random_seed != 0).then(|| options.random_seed.to_string())),
         ];

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::record::{Flag, Record, Ruling};
-use crate::cli::draw::printable;
+use crate::plot::printable;
 
 pub struct Csv(File);
 

@@ -1,13 +1,32 @@
 //! What a file asks, as far as a batch must know: its δ, and the status of each `check-sat`.
 //!
-//! No formula is parsed here, for this runs in the parent process, outside every limit.
+//! No formula is parsed here, for a batch does this in its own process, outside every limit.
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use crate::cli::flags::Expectation;
 use crate::syntax::{Change, Command, Format, Reader, Scope, parse_command};
+
+/// The answer that is held to be right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    Sat,
+    Unsat,
+    /// Whatever the script's `:status` says.
+    Status,
+}
+
+impl Expectation {
+    /// What the value of a `:status` says, if that is `sat` or `unsat`.
+    pub fn stated(value: &str) -> Option<Self> {
+        match value.trim_matches(['"', '|']) {
+            "sat" | "delta-sat" => Some(Self::Sat),
+            "unsat" => Some(Self::Unsat),
+            _ => None,
+        }
+    }
+}
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Outline {

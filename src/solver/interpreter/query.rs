@@ -1,20 +1,20 @@
 //! The replies to `get-value`, `get-unsat-core` and the other commands that change nothing.
 
+use std::sync::Arc;
+
 use thiserror::Error;
 
 use super::report::{self, Report};
 use super::switches::Switches;
-use super::watchdog::Watchdog;
 use crate::check::Value;
 use crate::interval::Interval;
-use crate::search::{Optimum, Reason};
+use crate::search::{Monitor, Optimum, Reason};
+use crate::solver::{Answer, Solver, Witness};
 use crate::syntax::{Priority, Query, Quote, Written, print};
 use crate::term::{Term, rational};
-use crate::{Answer, Solver, Witness};
 
 /// The last `check-sat`, for as long as the problem stays as it was.
 pub struct Verdict {
-    pub answer: Answer,
     pub report: Report,
     /// Each assumption, with its text.
     pub assumptions: Vec<(Term, String)>,
@@ -36,8 +36,9 @@ pub struct Subject<'a> {
     pub solver: &'a Solver,
     pub switches: &'a Switches,
     pub verdict: Option<&'a Verdict>,
-    pub watchdog: &'a Watchdog,
-    /// Whether the session goes on after an error.
+    /// Gives one for each search that a query needs.
+    pub monitor: &'a dyn Fn() -> Arc<Monitor>,
+    /// Whether the script goes on after an error.
     pub has_client: bool,
 }
 
@@ -67,7 +68,7 @@ impl Subject<'_> {
     }
 
     fn witness(&self) -> Result<&Witness, Unavailable> {
-        self.verdict.and_then(|verdict| verdict.answer.witness()).ok_or(Unavailable::Missing("model"))
+        self.verdict.and_then(|verdict| verdict.report.answer.witness()).ok_or(Unavailable::Missing("model"))
     }
 
     fn values(&self, terms: &[Written]) -> Reply {
@@ -110,7 +111,7 @@ impl Subject<'_> {
 
     fn refutation(&self, wanted: &'static str) -> Result<&Verdict, Unavailable> {
         self.verdict
-            .filter(|verdict| matches!(verdict.answer, Answer::Unsat))
+            .filter(|verdict| matches!(verdict.report.answer, Answer::Unsat))
             .ok_or(Unavailable::Missing(wanted))
     }
 
@@ -143,12 +144,12 @@ impl Subject<'_> {
     ) -> Vec<&'c String> {
         let formulas: Vec<Term> = candidates.iter().map(|&(formula, _)| formula).collect();
         let work = verdict.report.statistics.work;
-        let core = self.solver.core(background, &formulas, work, || self.watchdog.monitor());
+        let core = self.solver.core(background, &formulas, work, self.monitor);
         core.into_iter().map(|index| &candidates[index].1).collect()
     }
 
     fn objectives(&self) -> Reply {
-        let verdict = self.verdict.filter(|verdict| !matches!(verdict.answer, Answer::Unsat));
+        let verdict = self.verdict.filter(|verdict| !matches!(verdict.report.answer, Answer::Unsat));
         let optima = &verdict.ok_or(Unavailable::Missing("optimum"))?.report.optima;
         let entries = optima.iter().map(|(objective, Optimum { bounds, .. })| {
             let [lo, hi] = [bounds.lo, bounds.hi].map(print::end);
@@ -167,7 +168,7 @@ impl Subject<'_> {
                 if self.has_client { "continued-execution" } else { "immediate-exit" }.into()
             }
             ":assertion-stack-levels" => self.solver.stack.depth().to_string(),
-            ":reason-unknown" => match self.verdict.map(|verdict| &verdict.answer) {
+            ":reason-unknown" => match self.verdict.map(|verdict| &verdict.report.answer) {
                 Some(Answer::Unknown(Reason::Timeout)) => "timeout".into(),
                 Some(Answer::Unknown(Reason::Memory)) => "memout".into(),
                 Some(Answer::Unknown(reason)) => print::string(&reason.to_string()),

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use super::process::{Ending, Finished};
 use super::record::{Answer, Run, Shortfall};
-use crate::Reason;
-use crate::cli::report::UNKNOWN;
+use crate::solver::{Reason, UNKNOWN};
 
 /// How Rust programs end on a panic.
 const PANIC_STATUS: i32 = 101;

@@ -1,7 +1,7 @@
 //! The cactus and scatter plots of the HTML report.
 
 use super::record::{Record, Run, Seconds};
-use crate::cli::draw::{Axis, Canvas, Mark, Shape};
+use crate::plot::{Axis, Canvas, Mark, Shape};
 
 /// One for each solver in turn. They stay apart under the common kinds of colour blindness.
 const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];

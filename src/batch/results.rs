@@ -13,6 +13,14 @@ use super::junit::Junit;
 use super::record::Record;
 use super::table::Table;
 
+/// Where to write each kind of report that is wanted.
+#[derive(Clone, Copy)]
+pub struct Reports<'a> {
+    pub csv: Option<&'a Path>,
+    pub junit: Option<&'a Path>,
+    pub html: Option<&'a Path>,
+}
+
 /// A file that is being written, if it was asked for, with its path for errors.
 struct Sink<'a, T>(Option<(&'a Path, T)>);
 
@@ -42,14 +50,14 @@ fn print(text: &str) -> Result<(), Error> {
 
 impl<'a> Results<'a> {
     /// Creates every file now, so that a bad path is found before the work and not after it.
-    pub fn open(contest: &'a Contest<'a>, files: &[PathBuf]) -> Result<Self, Error> {
+    pub fn open(contest: &'a Contest<'a>, reports: Reports<'a>, files: &[PathBuf]) -> Result<Self, Error> {
         let longest = files.iter().map(|file| file.to_string_lossy().chars().count()).max();
         let results = Self {
             contest,
             table: Table::new(&contest.names, longest.unwrap_or(0)),
-            csv: Sink::open(contest.flags.csv.as_deref(), Csv::create)?,
-            junit: Sink::open(contest.flags.junit.as_deref(), Junit::create)?,
-            report: Sink::open(contest.flags.report.as_deref(), File::create)?,
+            csv: Sink::open(reports.csv, Csv::create)?,
+            junit: Sink::open(reports.junit, Junit::create)?,
+            report: Sink::open(reports.html, File::create)?,
             records: Vec::new(),
         };
         print(&results.table.heading())?;
@@ -69,9 +77,9 @@ impl<'a> Results<'a> {
     /// Writes the report and the totals, of a batch that meant to run `files` files, `jobs` at once.
     pub fn close(mut self, jobs: usize, files: usize) -> Result<Vec<Record>, Error> {
         self.records.sort_by(|a, b| a.file.cmp(&b.file));
-        let (Contest { flags, names, .. }, records) = (self.contest, &self.records);
-        let limit = flags.timeout.as_secs_f64();
-        let memory = flags.memory.map_or(String::new(), |bytes| format!(" and {} MiB", bytes >> 20));
+        let (Contest { rules, names, .. }, records) = (self.contest, &self.records);
+        let limit = rules.limits.time.as_secs_f64();
+        let memory = rules.limits.memory.map_or(String::new(), |bytes| format!(" and {} MiB", bytes >> 20));
         let conditions = format!(
             "{} of {files} files were run by efsolve {}, {jobs} at a time, with {limit} s{memory} for each solver.",
             records.len(),
@@ -80,7 +88,7 @@ impl<'a> Results<'a> {
         let ours = self.contest.our_flags().join(" ".as_ref());
         let ours = format!("efsolve {{file}} {}", ours.display());
         let commands: Vec<_> =
-            [ours].into_iter().chain(flags.peers.iter().map(|peer| peer.template.clone())).collect();
+            [ours].into_iter().chain(rules.peers.iter().map(|peer| peer.template.clone())).collect();
         let report =
             Report { charts: Charts { names, records, limit }, commands: &commands, conditions: &conditions };
         self.report.write(|file| file.write_all(report.to_string().as_bytes()))?;

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use super::record::{Record, Seconds, Standing};
-use crate::cli::draw::Escaped;
+use crate::plot::Escaped;
 
 /// The opening is padded to this length, so that its counts can be rewritten in place.
 const OPENING_BYTES: usize = 224;

@@ -6,8 +6,8 @@
 
 use indexmap::IndexMap;
 
-use crate::cli::draw::{Axis, Canvas, Mark, Shape};
-use crate::decide::{Picture, Refuted};
+use super::{Axis, Canvas, Mark, Shape};
+use crate::solver::{Picture, Refuted};
 
 const PRUNED: Mark = Mark { shape: Shape::Square, colour: "#d5e3f0" };
 const PRUNED_EDGE: &str = "#8fadc9";

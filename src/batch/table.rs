@@ -2,7 +2,7 @@
 
 use super::record::{Record, Seconds, Standing};
 use super::summary;
-use crate::cli::draw::printable;
+use crate::plot::printable;
 
 /// A longer name pushes its own line out of step, and not every line.
 const WIDEST_FILE: usize = 64;

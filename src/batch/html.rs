@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::charts::Charts;
 use super::record::{Record, Run, Seconds, Standing};
 use super::summary;
-use crate::cli::draw::Escaped;
+use crate::plot::Escaped;
 
 pub struct Report<'a> {
     pub charts: Charts<'a>,
