@@ -3,6 +3,9 @@
 //!
 //! Each iteration on a tape covers eight boxes.
 
+#[path = "shared/minimax.rs"]
+mod minimax;
+
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -126,22 +129,7 @@ fn linear_program(criterion: &mut Criterion, rows: usize, columns: usize) {
     let mut group = criterion.benchmark_group(format!("linear program, {rows} by {columns}"));
     group.bench_function("ours", |bencher| {
         let mut program = Minimax::default();
-        bencher.iter(|| {
-            program.reset((0..columns).map(|_| (Interval::UNIT, 0.0)), -100.0);
-            matrix.iter().for_each(|row| program.add_row(row[0], row[1..].iter().copied().enumerate(), 1.0));
-            program.solve().expect("it has an optimum")
-        });
+        bencher.iter(|| minimax::ours(&mut program, &matrix));
     });
-    group.bench_function("microlp", |bencher| {
-        bencher.iter(|| {
-            let mut program = microlp::Problem::new(microlp::OptimizationDirection::Minimize);
-            let z: Vec<_> = (0..columns).map(|_| program.add_var(0.0, (-1.0, 1.0))).collect();
-            let t = program.add_var(1.0, (-100.0, f64::INFINITY));
-            for row in &matrix {
-                let entries = z.iter().copied().zip(row[1..].iter().copied()).chain([(t, -1.0)]);
-                program.add_constraint(entries, microlp::ComparisonOp::Le, -row[0]);
-            }
-            program.solve().expect("it has an optimum")
-        });
-    });
+    group.bench_function("microlp", |bencher| bencher.iter(|| minimax::theirs(&matrix)));
 }

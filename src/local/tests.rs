@@ -1,5 +1,8 @@
 //! The linear program against microlp.
 
+#[path = "../../benches/shared/minimax.rs"]
+mod minimax;
+
 use super::Minimax;
 use crate::interval::Interval;
 
@@ -13,21 +16,8 @@ fn the_optimum_and_its_multipliers_agree_with_microlp() {
         let matrix: Vec<Vec<f64>> = (0..rows).map(|_| (0..=columns).map(|_| entry()).collect()).collect();
 
         let mut ours = Minimax::default();
-        ours.reset((0..columns).map(|_| (Interval::UNIT, 0.0)), -100.0);
-        matrix.iter().for_each(|row| ours.add_row(row[0], row[1..].iter().copied().enumerate(), 1.0));
-        let least = ours.solve().unwrap();
-
-        let mut theirs = microlp::Problem::new(microlp::OptimizationDirection::Minimize);
-        let z: Vec<_> = (0..columns).map(|_| theirs.add_var(0.0, (-1.0, 1.0))).collect();
-        let t = theirs.add_var(1.0, (-100.0, f64::INFINITY));
-        for row in &matrix {
-            let entries = z.iter().copied().zip(row[1..].iter().copied()).chain([(t, -1.0)]);
-            theirs.add_constraint(entries, microlp::ComparisonOp::Le, -row[0]);
-        }
-        assert!(
-            (least - theirs.solve().unwrap().into_solution().unwrap().objective()).abs() < 1e-7,
-            "case {case}"
-        );
+        let least = minimax::ours(&mut ours, &matrix);
+        assert!((least - minimax::theirs(&matrix)).abs() < 1e-7, "case {case}");
 
         // By duality, the combined row is least over the box at the same value.
         let combined =
