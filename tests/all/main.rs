@@ -11,6 +11,7 @@ mod flags;
 mod infix;
 mod json;
 mod language;
+mod layout;
 mod library;
 mod limits;
 mod manual;
