@@ -31,6 +31,8 @@ mod local;
 mod normal;
 mod optimise;
 mod plot;
+mod proof;
+mod prove;
 mod quantifier;
 mod search;
 mod solver;

@@ -5,22 +5,35 @@
 
 mod cases;
 mod cell;
+mod claim;
 mod clause;
+mod expand;
+mod flaw;
 mod forall;
 mod function;
 mod goal;
+pub mod graph;
 mod number;
 mod point;
+mod pole;
 mod program;
 mod range;
+mod rules;
+mod state;
+mod translate;
 mod truth;
 
 use rustc_hash::FxHashMap;
 
+pub use self::claim::{Place, Refusal, Statement, constants};
+pub use self::expand::expand;
+pub use self::flaw::Flaw;
 use self::forall::Proof;
 use self::goal::Goal;
 use self::point::Point;
 pub use self::range::{NAME as ARITHMETIC, Range};
+pub use self::rules::{Checker, Signs};
+pub use self::state::State;
 use self::truth::Truth;
 use crate::term::{Assignment, Grade, Rational, Sort, Term, Terms, Totality, Var, rational};
 
@@ -37,6 +50,18 @@ pub fn grade(
     totality: Totality,
 ) -> Grade {
     let truths = Point::new(terms, assignment, delta, totality).judge(assertions, |_| Truth::TRUE);
+    truths.into_iter().fold(Truth::TRUE, Truth::and).least
+}
+
+fn grade_of(
+    terms: &Terms,
+    conjuncts: Vec<Goal>,
+    assignment: &Assignment,
+    delta: f64,
+    totality: Totality,
+) -> Grade {
+    let truths =
+        Point::new(terms, assignment, delta, totality).judge_conjuncts(&conjuncts, |_| Truth::UNKNOWN);
     truths.into_iter().fold(Truth::TRUE, Truth::and).least
 }
 

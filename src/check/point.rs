@@ -77,18 +77,26 @@ impl<'a> Point<'a> {
             conjuncts.extend(Goal::holds(assertion).conjuncts(self.terms));
             owners.resize(conjuncts.len(), index);
         }
-        let program = self.run(&conjuncts, universal);
+        let mut truths = vec![Truth::TRUE; assertions.len()];
+        for (truth, owner) in self.judge_conjuncts(&conjuncts, universal).into_iter().zip(owners) {
+            truths[owner] = truths[owner].and(truth);
+        }
+        truths
+    }
+
+    /// How well each conjunct holds, and last whether the point is well sorted.
+    pub fn judge_conjuncts(self, conjuncts: &[Goal], universal: impl FnMut(Goal) -> Truth) -> Vec<Truth> {
+        let program = self.run(conjuncts, universal);
         let is_well_sorted = self.is_well_sorted();
-        let mut truths = vec![Truth::sharp(is_well_sorted, is_well_sorted); assertions.len()];
-        for (goal, owner) in conjuncts.into_iter().zip(owners) {
+        let sorted = Truth::sharp(is_well_sorted, is_well_sorted);
+        let truth = |&goal: &Goal| {
             // No rational point could meet an equation with an irrational constant.
             let is_bound = goal.as_bounds(self.terms).any(|bound| match bound.relation {
                 Relation::Equal => self.terms.as_number(bound.other).is_some(),
                 _ => !program.moves(bound.other),
             });
-            let truth = program.truth(goal);
-            truths[owner] = truths[owner].and(if is_bound { truth.unweakened() } else { truth });
-        }
-        truths
+            sorted.and(if is_bound { program.truth(goal).unweakened() } else { program.truth(goal) })
+        };
+        conjuncts.iter().map(truth).chain([sorted]).collect()
     }
 }

@@ -60,6 +60,35 @@ impl Range {
         Self::new(self.lo.clamp(other.lo, other.hi), self.hi.clamp(other.lo, other.hi))
     }
 
+    /// The intersection, unless it is empty.
+    pub fn meet(self, other: Self) -> Option<Self> {
+        Some(Self::new(self.lo.max(other.lo), self.hi.min(other.hi))).filter(|both| both.lo <= both.hi)
+    }
+
+    /// The members that some member of `other` multiplies into `product`.
+    pub fn factor(self, other: Self, product: Self) -> Option<Self> {
+        if other.contains(0.0) && product.contains(0.0) {
+            return Some(self);
+        }
+        let sides = [-Self::NON_NEGATIVE, Self::NON_NEGATIVE].into_iter().filter_map(|side| other.meet(side));
+        sides
+            .filter(|&side| side != Self::ZERO)
+            .filter_map(|side| self.meet(product / side))
+            .reduce(Self::hull)
+    }
+
+    /// The members whose `n`th power is in `power`.
+    pub fn root(self, n: u32, power: Self) -> Option<Self> {
+        let roots = |sizes: Self| match n {
+            _ if n == 1 || sizes == Self::ZERO => sizes,
+            2 => sizes.call(Function::Sqrt),
+            _ => sizes.pow(Self::ONE / Self::point(n.into())),
+        };
+        let side = |power: Self| power.meet(Self::NON_NEGATIVE).map(roots);
+        let sides = [side(power), side(if n.is_multiple_of(2) { power } else { -power }).map(|roots| -roots)];
+        sides.into_iter().filter_map(|side| self.meet(side?)).reduce(Self::hull)
+    }
+
     pub fn max(self, other: Self) -> Self {
         Self::new(self.lo.max(other.lo), self.hi.max(other.hi))
     }

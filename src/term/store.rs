@@ -147,6 +147,17 @@ impl Terms {
         self.variables.len()
     }
 
+    /// The variables that no quantifier binds, in order.
+    pub fn free_variables(&self) -> Vec<Var> {
+        let mut is_free = vec![true; self.variables.len()];
+        for node in &self.nodes {
+            if let Node::Bind(_, variables, _) = node {
+                variables.iter().for_each(|var| is_free[var.index()] = false);
+            }
+        }
+        (0..self.variables.len() as u32).map(Var).filter(|var| is_free[var.index()]).collect()
+    }
+
     /// A variable that is distinct from all others, whatever their names.
     pub fn new_var(&mut self, name: &str, sort: Sort) -> Var {
         self.variables.push((name.into(), sort));

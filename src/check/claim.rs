@@ -1,0 +1,195 @@
+//! What a proof must refute, and the replay of its refutations.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use thiserror::Error;
+
+use super::Flaw;
+use super::goal::Goal;
+use super::graph::{Graph, LEVELS, MAX_POWER};
+use super::rules::Checker;
+use super::translate::Translator;
+use crate::proof::{Bound, Comparison, Node, Proof, Ref, Refutation, Step, Tolerance};
+use crate::term::{self, Assignment, Grade, Rational, Term, Terms, Totality, Var};
+
+/// The work after which a refutation is refused: some minutes.
+const MAX_WORK: u64 = 1 << 38;
+
+/// A problem as parsed.
+#[derive(Clone, Copy)]
+pub struct Statement<'a> {
+    pub terms: &'a Terms,
+    pub assertions: &'a [Term],
+    /// Each objective, or its negation if it is to be maximised.
+    pub costs: &'a [Term],
+    pub totality: Totality,
+}
+
+/// A flaw, and where it is.
+#[derive(Clone, Debug, Error, PartialEq)]
+#[error("{flaw}")]
+pub struct Refusal {
+    /// The index of the refutation: 0 for `unsat` or for a witness's quantifiers, and then one for each bound.
+    pub refutation: usize,
+    pub place: Place,
+    pub flaw: Flaw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    Claim,
+    /// By index, as is `Step`.
+    Definition(usize),
+    Step(usize),
+}
+
+/// The name by which a proof knows each variable that no quantifier binds. Primes tell namesakes apart.
+pub fn constants(terms: &Terms) -> FxHashMap<Var, Box<str>> {
+    let mut taken: FxHashSet<String> = FxHashSet::default();
+    let name = |var: Var| {
+        let mut name = terms.name(var).to_owned();
+        while !taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        (var, name.into())
+    };
+    terms.free_variables().into_iter().map(name).collect()
+}
+
+impl Statement<'_> {
+    /// Confirms a proof. `stop` is asked before each step.
+    pub fn check(&self, proof: &Proof, stop: &mut dyn FnMut() -> bool) -> Result<(), Refusal> {
+        let mut replay = |refutation, start: Result<Checker, Flaw>, steps| {
+            let outcome =
+                start.map_err(|flaw| (Place::Claim, flaw)).and_then(|checker| replay(checker, steps, stop));
+            outcome.map_err(|(place, flaw)| Refusal { refutation, place, flaw })
+        };
+        match proof {
+            Proof::Unsat(refutation) => replay(0, self.solutions(None), refutation),
+            Proof::Witness { model, tolerance, quantifiers, bounds } => {
+                let values: FxHashMap<&str, &Rational> =
+                    model.iter().map(|(name, value)| (&**name, value)).collect();
+                let point = constants(self.terms)
+                    .into_iter()
+                    .filter_map(|(var, name)| Some((var, (*values.get(&*name)?).clone())));
+                replay(0, self.failures(&point.collect(), *tolerance), quantifiers)?;
+                bounds.iter().zip(1..).try_for_each(|(bound, index)| {
+                    replay(index, self.solutions(Some(bound)), &bound.refutation)
+                })
+            }
+        }
+    }
+
+    /// The start of a proof that there is no solution, or none beyond a bound.
+    pub fn solutions(&self, bound: Option<&Bound>) -> Result<Checker, Flaw> {
+        let earlier =
+            bound.iter().flat_map(|bound| &bound.earlier).map(|(index, limit)| (*index, limit, true));
+        let cuts: Vec<_> = earlier.chain(bound.map(|bound| (bound.objective, &bound.lower, false))).collect();
+        let costs = cuts
+            .iter()
+            .map(|cut| self.costs.get(cut.0).copied())
+            .collect::<Option<Vec<_>>>()
+            .ok_or(Flaw::Objective)?;
+        let roots: Vec<(Term, bool)> =
+            self.assertions.iter().chain(&costs).map(|&root| (root, true)).collect();
+        let mut translator = Translator::new(self.terms, &roots, self.totality, None)?;
+        let mut facts: Vec<Ref> =
+            self.assertions.iter().map(|&assertion| translator.formula((assertion, true))).collect();
+        for (cost, (_, limit, is_earlier)) in costs.into_iter().zip(cuts) {
+            let comparison = if is_earlier { Comparison::AtMost } else { Comparison::AtLeast };
+            facts.push(translator.satisfies(cost, |graph, value| {
+                graph.compare(value, comparison, limit.clone()).negated_if(!is_earlier)
+            }));
+        }
+        Ok(Checker::new(translator.graph, &facts))
+    }
+
+    /// The start of a proof that no assertion fails at `point`. The referee judges all that has no quantifier.
+    pub fn failures(&self, point: &Assignment, tolerance: Tolerance) -> Result<Checker, Flaw> {
+        let (delta, wanted) = match tolerance {
+            Tolerance::Exact => (0.0, Grade::Exact),
+            Tolerance::Delta(delta) | Tolerance::Vacuous(delta) if delta.is_normal() && delta > 0.0 => {
+                (delta, Grade::WithinDelta)
+            }
+            _ => return Err(Flaw::Parameter),
+        };
+        let mut quantified = FxHashSet::default();
+        for term in self.terms.subterms(self.assertions.iter().copied()) {
+            let inherits = self.terms.children(term).iter().any(|child| quantified.contains(child));
+            quantified
+                .extend((inherits || matches!(self.terms.node(term), term::Node::Bind(..))).then_some(term));
+        }
+        let conjuncts =
+            self.assertions.iter().flat_map(|&assertion| Goal::holds(assertion).conjuncts(self.terms));
+        let (open, plain): (Vec<Goal>, Vec<Goal>) =
+            conjuncts.partition(|goal| quantified.contains(&goal.term));
+        if super::grade_of(self.terms, plain, point, delta, self.totality) < wanted {
+            return Err(Flaw::Model);
+        }
+        let roots: Vec<(Term, bool)> =
+            open.iter().map(|goal| (goal.term, *goal == Goal::holds(goal.term))).collect();
+        let mut translator = Translator::new(self.terms, &roots, self.totality, Some((point, tolerance)))?;
+        let holds: Vec<Ref> = roots.into_iter().map(|root| translator.formula(root)).collect();
+        let holds = translator.graph.and(holds);
+        Ok(Checker::new(translator.graph, &[!holds]))
+    }
+}
+
+fn replay(
+    mut checker: Checker,
+    refutation: &Refutation,
+    stop: &mut dyn FnMut() -> bool,
+) -> Result<(), (Place, Flaw)> {
+    let mut defined = Vec::with_capacity(refutation.definitions.len());
+    for (index, node) in refutation.definitions.iter().enumerate() {
+        let term = if stop() { Err(Flaw::Stopped) } else { define(&mut checker.graph, node, &defined) };
+        defined.push(term.map_err(|flaw| (Place::Definition(index), flaw))?);
+    }
+    for (index, step) in refutation.steps.iter().enumerate() {
+        let outcome = match resolve(&checker.graph, step, &defined) {
+            _ if stop() => Err(Flaw::Stopped),
+            _ if checker.work > MAX_WORK => Err(Flaw::TooLarge),
+            step => step.and_then(|step| checker.apply(&step)),
+        };
+        outcome.map_err(|flaw| (Place::Step(index), flaw))?;
+    }
+    if checker.is_finished { Ok(()) } else { Err((Place::Step(refutation.steps.len()), Flaw::Unfinished)) }
+}
+
+/// The term that a proof means by `name`, if it is of the wanted sort.
+fn lookup(graph: &Graph, defined: &[Ref], name: Ref, wants_formula: bool) -> Result<Ref, Flaw> {
+    let term = defined.get(name.index()).ok_or(Flaw::Undefined)?.negated_if(name.is_negated());
+    if graph.node(term).is_formula() == wants_formula && (wants_formula || !name.is_negated()) {
+        Ok(term)
+    } else {
+        Err(Flaw::Sort)
+    }
+}
+
+fn define(graph: &mut Graph, node: &Node, defined: &[Ref]) -> Result<Ref, Flaw> {
+    let (mut outcome, mut is_first) = (Ok(()), true);
+    node.for_each_ref(|name| {
+        let is_test = std::mem::take(&mut is_first) && matches!(node, Node::Ite(..));
+        let wants_formula = is_test || matches!(node, Node::And(_) | Node::Forall(..) | Node::Skolem { .. });
+        outcome = outcome.clone().and(lookup(graph, defined, name, wants_formula).map(drop));
+    });
+    let node = outcome.map(|()| node.map(|name| defined[name.index()]))?;
+    match node {
+        Node::Variable { level, .. } | Node::Forall(level, _) if level >= LEVELS => Err(Flaw::Parameter),
+        Node::Product(factors) if factors.iter().any(|&(_, n)| n > MAX_POWER) => Err(Flaw::Parameter),
+        Node::Skolem { of, .. } if graph.free_levels(of) != 0 => Err(Flaw::Open),
+        node => Ok(graph.build(node)).and_then(|term| graph.fits().map(|()| term)),
+    }
+}
+
+/// The step over the checker's own terms.
+fn resolve(graph: &Graph, step: &Step, defined: &[Ref]) -> Result<Step, Flaw> {
+    let (mut step, starts_with_formula) =
+        (step.clone(), matches!(step, Step::Instance(..) | Step::Skolem(_) | Step::Case(_)));
+    for (position, name) in step.refs_mut().into_iter().enumerate() {
+        *name = lookup(graph, defined, *name, position == 0 && starts_with_formula)?;
+        if graph.free_levels(*name) != 0 {
+            return Err(Flaw::Open);
+        }
+    }
+    Ok(step)
+}

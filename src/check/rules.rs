@@ -1,0 +1,260 @@
+//! The steps of a refutation, one function each. None of them searches.
+
+use rustc_hash::FxHashMap;
+
+use super::Flaw;
+use super::expand::expand;
+use super::graph::{Graph, ONE, ZERO};
+use super::range::Range;
+use super::state::{Conflict, State};
+use crate::proof::Comparison::{AtLeast, AtMost, Equal};
+use crate::proof::{Node, Ref, Step};
+use crate::term::{Function, Rational};
+
+/// The most nodes that the branches which wait may remember in all.
+const MAX_WAITING: usize = 1 << 24;
+const MAX_ROUNDS: u32 = 1000;
+
+/// A refutation under way.
+pub struct Checker {
+    pub graph: Graph,
+    /// The present branch. It is refuted once there is none.
+    pub state: State,
+    /// The second branches that are still to come, the next one last.
+    pub waiting: Vec<State>,
+    pub is_finished: bool,
+    /// Roughly the nanoseconds spent.
+    pub work: u64,
+}
+
+impl Checker {
+    /// The start of a refutation of `facts`.
+    pub fn new(graph: Graph, facts: &[Ref]) -> Self {
+        let mut state = State::default();
+        facts.iter().for_each(|&fact| state.assume(&graph, fact));
+        Self { graph, state, waiting: Vec::new(), is_finished: false, work: 0 }
+    }
+
+    /// Takes a step whose terms are closed and of the right sorts. After a flaw, the branch is still open.
+    pub fn apply(&mut self, step: &Step) -> Result<(), Flaw> {
+        if self.is_finished {
+            return Err(Flaw::Surplus);
+        }
+        self.work += 100 + 10 * self.state.size() as u64;
+        match *step {
+            Step::Instance(forall, ref values) => self.instance(forall, values),
+            Step::Skolem(forall) => self.skolem(forall),
+            Step::Unfold(term) => self.unfold(term),
+            Step::Eliminate(ref pairs) => self.eliminate(pairs),
+            Step::Narrow(rounds) => self.propagate(rounds),
+            Step::Enclose(_) | Step::Taylor(..) => Err(Flaw::Parameter),
+            Step::Case(formula) => {
+                self.branch(|graph, state, is_first| state.assume(graph, formula.negated_if(!is_first)))
+            }
+            Step::Split(term, at) => self.split(term, at),
+            Step::Conflict(rounds) => {
+                self.propagate(rounds).and_then(|()| self.close(|_| Err(Flaw::NoConflict)))
+            }
+            Step::Combine(ref summands) => self.close(|this| this.combine(summands)),
+        }?;
+        self.graph.fits()
+    }
+
+    fn instance(&mut self, forall: Ref, values: &[Ref]) -> Result<(), Flaw> {
+        let body = self.graph.instantiate(forall, |_, _, index| values.get(index as usize).copied())?;
+        self.assume_either(!forall, body);
+        Ok(())
+    }
+
+    fn skolem(&mut self, forall: Ref) -> Result<(), Flaw> {
+        let body = self.graph.instantiate(forall, |graph, variable, index| {
+            Some(graph.build(Node::Skolem { of: forall, index, is_integer: graph.is_integer(variable) }))
+        })?;
+        self.assume_either(forall, !body);
+        Ok(())
+    }
+
+    fn assume_either(&mut self, a: Ref, b: Ref) {
+        let fact = self.graph.or([a, b]);
+        self.state.assume(&self.graph, fact);
+    }
+
+    fn unfold(&mut self, term: Ref) -> Result<(), Flaw> {
+        let graph = &mut self.graph;
+        let relate = |graph: &mut Graph, a, comparison, b| {
+            let gap = graph.minus(a, b);
+            graph.sign(gap, comparison)
+        };
+        let greater = |graph: &mut Graph, pieces: [Ref; 2]| {
+            let [a, b] = pieces
+                .map(|piece| [AtLeast, AtMost].map(|comparison| relate(graph, term, comparison, piece)));
+            vec![[a[0], a[0]], [b[0], b[0]], [a[1], b[1]]]
+        };
+        let clauses = match *graph.node(term) {
+            Node::Max(a, b) => greater(graph, [a, b]),
+            Node::Call(Function::Abs, a) => {
+                let negated = graph.minus(ZERO, a);
+                greater(graph, [a, negated])
+            }
+            Node::Call(Function::Floor, a) => {
+                let fraction = graph.minus(a, term);
+                vec![[graph.sign(fraction, AtLeast); 2], [!relate(graph, fraction, AtLeast, ONE); 2]]
+            }
+            Node::Call(Function::Sqrt, a) => {
+                let square = graph.product(vec![(term, 2)]);
+                vec![[!graph.sign(a, AtLeast), relate(graph, square, Equal, a)]]
+            }
+            Node::Call(Function::Exp, _) => vec![[!graph.sign(term, AtMost); 2]],
+            Node::Call(Function::Sin | Function::Cos, a) => {
+                let squares = [Function::Sin, Function::Cos].map(|function| {
+                    let wave = graph.build(Node::Call(function, a));
+                    (Rational::ONE, graph.product(vec![(wave, 2)]))
+                });
+                let sum = graph.sum(Rational::ZERO, squares.into());
+                vec![[relate(graph, sum, Equal, ONE); 2]]
+            }
+            Node::Reciprocal(a) => {
+                let product = graph.product(vec![(term, 1), (a, 1)]);
+                vec![[graph.sign(a, Equal), relate(graph, product, Equal, ONE)]]
+            }
+            Node::Ite(test, a, b) => {
+                vec![[!test, relate(graph, term, Equal, a)], [test, relate(graph, term, Equal, b)]]
+            }
+            _ => return Err(Flaw::NothingToUnfold),
+        };
+        clauses.into_iter().for_each(|[a, b]| self.assume_either(a, b));
+        Ok(())
+    }
+
+    fn eliminate(&mut self, pairs: &[(Ref, Ref)]) -> Result<(), Flaw> {
+        let mut images = FxHashMap::default();
+        for &(old, new) in pairs {
+            let gap = self.graph.minus(old, new);
+            if !self.state.is_refuted && !self.signs(gap).is_zero() {
+                return Err(Flaw::NotEqual);
+            }
+            let new = self.graph.rewrite(new, &mut images, None)?;
+            images.insert(old, new);
+        }
+        let facts = self.state.facts().iter().map(|&fact| self.graph.rewrite(fact, &mut images, None));
+        let facts = facts.collect::<Result<Vec<_>, _>>()?;
+        self.work += 500 * images.len() as u64;
+        self.state.take_facts();
+        facts.into_iter().for_each(|fact| self.state.assume(&self.graph, fact));
+        pairs.iter().for_each(|&(old, _)| self.restrict(images[&old], self.state.range(old)));
+        Ok(())
+    }
+
+    fn restrict(&mut self, term: Ref, range: Range) {
+        restrict(&self.graph, &mut self.state, term, range);
+    }
+
+    fn propagate(&mut self, rounds: u32) -> Result<(), Flaw> {
+        let (graph, state) = (&mut self.graph, &mut self.state);
+        let mut run = || -> Result<(), Conflict> {
+            state.forward(graph)?;
+            (0..rounds).try_for_each(|_| {
+                self.work += 200 * state.size() as u64;
+                state.note_nonzero(graph);
+                state.round(graph)
+            })
+        };
+        if rounds > MAX_ROUNDS {
+            return Err(Flaw::Parameter);
+        }
+        self.state.is_refuted |= run().is_err();
+        Ok(())
+    }
+
+    fn split(&mut self, term: Ref, at: f64) -> Result<(), Flaw> {
+        if !at.is_finite() {
+            return Err(Flaw::Parameter);
+        }
+        let above = if self.graph.is_integer(term) { (Range::point(at.floor()) + Range::ONE).lo } else { at };
+        let halves = [Range::new(above, f64::INFINITY), Range::new(f64::NEG_INFINITY, at)];
+        self.branch(|graph, state, is_first| restrict(graph, state, term, halves[usize::from(is_first)]))
+    }
+
+    fn branch(&mut self, enter: impl Fn(&Graph, &mut State, bool)) -> Result<(), Flaw> {
+        if (self.waiting.len() + 1) * (self.graph.size() + self.state.facts().len()) > MAX_WAITING {
+            return Err(Flaw::TooLarge);
+        }
+        let mut second = self.state.clone();
+        enter(&self.graph, &mut second, false);
+        self.waiting.push(second);
+        enter(&self.graph, &mut self.state, true);
+        Ok(())
+    }
+
+    /// Goes on to the next branch, if this one is refuted already or `refute` does it.
+    fn close(&mut self, refute: impl FnOnce(&mut Self) -> Result<(), Flaw>) -> Result<(), Flaw> {
+        if !self.state.is_refuted {
+            refute(self)?;
+        }
+        match self.waiting.pop() {
+            Some(next) => self.state = next,
+            None => (self.is_finished, self.state.is_refuted) = (true, true),
+        }
+        Ok(())
+    }
+
+    fn combine(&mut self, summands: &[(Ref, Ref)]) -> Result<(), Flaw> {
+        let (mut products, mut is_strict) = (Vec::new(), false);
+        for (index, &(weight, row)) in summands.iter().enumerate() {
+            let signs = self.signs(weight).times(self.signs(row));
+            if signs.may_be_positive {
+                return Err(Flaw::Summand(index + 1));
+            }
+            is_strict |= !signs.may_be_zero;
+            products.push((Rational::ONE, self.graph.product(vec![(weight, 1), (row, 1)])));
+        }
+        let sum = self.graph.sum(Rational::ZERO, products);
+        let sum = expand(&mut self.graph, sum, &mut self.work)?;
+        let signs = self.signs(sum);
+        if !signs.may_be_negative && (is_strict || !signs.may_be_zero) {
+            Ok(())
+        } else {
+            Err(Flaw::NotPositive)
+        }
+    }
+
+    /// The signs that a term may have, by its range and by the truths of its comparisons with zero.
+    pub fn signs(&mut self, term: Ref) -> Signs {
+        let [at_most, at_least, equal] =
+            [AtMost, AtLeast, Equal].map(|comparison| self.state.truth(self.graph.sign(term, comparison)));
+        let (range, is_zero) = (self.state.evaluate(&self.graph, term, &mut self.work), equal == Some(true));
+        Signs {
+            may_be_negative: range.lo < 0.0 && at_least != Some(true) && at_most != Some(false) && !is_zero,
+            may_be_zero: range.contains(0.0) && ![at_most, at_least, equal].contains(&Some(false)),
+            may_be_positive: range.hi > 0.0 && at_most != Some(true) && at_least != Some(false) && !is_zero,
+        }
+    }
+}
+
+fn restrict(graph: &Graph, state: &mut State, term: Ref, range: Range) {
+    state.activate(graph, term);
+    state.is_refuted |= state.require(graph, term, range).is_err();
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Signs {
+    pub may_be_negative: bool,
+    pub may_be_zero: bool,
+    pub may_be_positive: bool,
+}
+
+impl Signs {
+    pub fn is_zero(self) -> bool {
+        !self.may_be_negative && !self.may_be_positive
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        Self {
+            may_be_negative: (self.may_be_negative && other.may_be_positive)
+                || (self.may_be_positive && other.may_be_negative),
+            may_be_zero: self.may_be_zero || other.may_be_zero,
+            may_be_positive: (self.may_be_negative && other.may_be_negative)
+                || (self.may_be_positive && other.may_be_positive),
+        }
+    }
+}

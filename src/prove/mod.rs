@@ -1,0 +1,3 @@
+//! Writing the proof of an answer that the search has found.
+
+mod prover;
