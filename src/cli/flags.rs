@@ -70,6 +70,9 @@ pub struct Solve {
     /// Have the referee prove each forall of the witness again
     #[arg(long)]
     check: bool,
+    /// Answer only once the checker has confirmed a proof
+    #[arg(long)]
+    certify: bool,
     /// Answer unknown after this long: 30, 500ms, 2m
     #[arg(long, value_name = "T", value_parser = duration)]
     pub timeout: Option<Duration>,
@@ -216,6 +219,7 @@ impl Solve {
             exact: self.exact,
             undefined: self.undefined,
             check: self.check,
+            certify: self.certify,
             paper: self.paper,
             local_optimization: !self.no_local_optimization,
             timeout: self.timeout,

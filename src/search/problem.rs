@@ -50,6 +50,9 @@ pub enum Reason {
     /// The assertions have a solution, but an objective has no value at any that counts.
     #[error("an objective has no value at any solution")]
     NoValue,
+    /// A proof was asked for, and none was found that the checker confirms.
+    #[error("unproved")]
+    Unproved,
 }
 
 /// What is known of the least value of one objective.

@@ -3,8 +3,10 @@
 use std::time::Instant;
 
 use super::{Answer, Objective, Solver, Witness};
-use crate::check::{self, Finding};
+use crate::check::{self, Finding, Statement};
 use crate::decide::{self, Outcome, Picture};
+use crate::proof::Proof;
+use crate::prove;
 use crate::search::{self, Monitor, Problem, Reason, Settings, Verdict};
 use crate::syntax::{self, Priority};
 use crate::term::{Assignment, Grade, Term};
@@ -20,6 +22,8 @@ pub struct Decision {
     pub answer: Answer,
     /// Why the answer may say less than it seems to.
     pub warnings: Vec<String>,
+    /// Confirmed by the checker. Present if the options ask for it, unless the answer is unknown.
+    pub proof: Option<Proof>,
     /// Present if the settings name axes.
     pub picture: Option<Picture>,
 }
@@ -47,11 +51,17 @@ impl Solver {
         log::info!("deciding {} formulas over {} terms", formulas.len(), self.stack.scope.terms.size());
         let Outcome { verdict, lost_premise, undefined, picture } =
             self.search(&formulas, &costs, settings, monitor);
+        let is_certified = self.options.certify && !matches!(verdict, Verdict::Unknown(_));
+        let proof =
+            is_certified.then(|| self.certify(&formulas, &costs, &verdict, settings, monitor)).flatten();
         let answer = match verdict {
+            _ if is_certified && proof.is_none() => {
+                Answer::Unknown(monitor.stopped().unwrap_or(Reason::Unproved))
+            }
             Verdict::Unsat => Answer::Unsat,
             Verdict::Unknown(reason) => Answer::Unknown(reason),
             Verdict::Witness(search::Witness { point, .. })
-                if self.options.check && !self.confirms(&formulas, &point, monitor) =>
+                if self.options.check && !is_certified && !self.confirms(&formulas, &point, monitor) =>
             {
                 Answer::Unknown(monitor.stopped().unwrap_or(Reason::Unconfirmed))
             }
@@ -63,10 +73,13 @@ impl Solver {
         log::info!("the answer is {answer}");
         let lost_premise = lost_premise.then(|| LOST_PREMISE.into());
         let undefined = undefined.into_iter().take(MAX_NAMED).map(|term| {
-    let term = syntax::abridged(&self.stack.scope.terms, term);
-    format!("unsat may rest on {term} being undefined, which makes a comparison and its negation both false; to prove a goal, use --undefined unspecified")
-});
-        Decision { answer, warnings: lost_premise.into_iter().chain(undefined).collect(), picture }
+            let term = syntax::abridged(&self.stack.scope.terms, term);
+            format!(
+                "unsat may rest on {term} being undefined, which makes a comparison and its negation \
+                 both false; to prove a goal, use --undefined unspecified"
+            )
+        });
+        Decision { answer, warnings: lost_premise.into_iter().chain(undefined).collect(), proof, picture }
     }
 
     pub(super) fn search(
@@ -91,6 +104,23 @@ impl Solver {
             settings,
             monitor,
         )
+    }
+
+    /// A proof of the verdict that the checker confirms.
+    fn certify(
+        &self,
+        assertions: &[Term],
+        costs: &[Term],
+        verdict: &Verdict,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Option<Proof> {
+        let statement =
+            Statement { terms: &self.stack.scope.terms, assertions, costs, totality: settings.totality };
+        let proof = prove::prove(statement, verdict, settings, monitor)?;
+        log::info!("checking the proof");
+        let outcome = statement.check(&proof, &mut || monitor.stopped().is_some());
+        outcome.inspect_err(|refusal| log::warn!("the proof is refused: {refusal:?}")).ok().map(|()| proof)
     }
 
     /// Whether the referee proves the witness again, each `forall` included.

@@ -42,6 +42,7 @@ pub struct Options {
     pub(crate) exact: bool,
     pub(crate) undefined: Undefined,
     pub(crate) check: bool,
+    pub(crate) certify: bool,
     pub(crate) paper: bool,
     pub(crate) local_optimization: bool,
     pub(crate) timeout: Option<Duration>,
@@ -60,6 +61,7 @@ impl Default for Options {
             exact: false,
             undefined: Undefined::False,
             check: false,
+            certify: false,
             paper: false,
             local_optimization: true,
             timeout: None,
@@ -101,6 +103,11 @@ impl Options {
     /// Have the referee prove each `forall` of a witness again.
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }
+    }
+
+    /// Give an answer only after the checker has confirmed its proof.
+    pub fn certify(self, certify: bool) -> Self {
+        Self { certify, ..self }
     }
 
     /// Run the procedure of Kong, Solar-Lezama and Gao (CAV 2018) alone.

@@ -86,5 +86,6 @@ fn code(reason: Reason) -> &'static str {
         Reason::Unconfirmed => "unconfirmed",
         Reason::Undefined => "undefined",
         Reason::NoValue => "objective",
+        Reason::Unproved => "unproved",
     }
 }

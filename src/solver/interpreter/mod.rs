@@ -206,7 +206,7 @@ impl<H: Host> Interpreter<H> {
         let axes =
             self.host.axes(&self.solver).iter().filter_map(|name| self.solver.stack.scope.constant(name));
         let settings = Settings { axes: axes.collect(), ..self.solver.settings() };
-        let Decision { answer, warnings, picture } =
+        let Decision { answer, warnings, picture, .. } =
             self.host.watch(&question, || self.solver.decide(&formulas, &settings, &question.monitor));
         warnings.iter().for_each(|warning| self.warn(warning));
         let report = question.report(answer, std::mem::take(&mut self.warnings));
