@@ -15,6 +15,7 @@ mod step;
 mod tangent;
 
 use self::cdcl::Cdcl;
+pub use self::cdcl::simplex;
 pub use self::icp::Icp;
 pub use self::step::{Candidate, Mode, Step};
 use crate::branch::is_vast;

@@ -18,7 +18,7 @@ pub struct Restriction {
 
 #[derive(Debug, Default)]
 pub struct Linear {
-    pub simplex: Simplex,
+    pub simplex: Simplex<Lit>,
     column_of: FxHashMap<Expr, Column>,
     /// The columns that are no sums.
     leaves: Vec<(Expr, Column)>,

@@ -6,7 +6,7 @@
 
 mod intervals;
 mod linear;
-mod simplex;
+pub mod simplex;
 mod theory;
 
 use batsat::{Lit, SolverInterface, lbool};

@@ -1,7 +1,6 @@
 //! Exact linear arithmetic: the simplex of Dutertre and de Moura, with bounds that can be undone.
 
-use batsat::Lit;
-use dashu_base::{PowerOfTwo, UnsignedAbs};
+use dashu_base::{Abs, PowerOfTwo, UnsignedAbs};
 
 use crate::term::{Rational, rational};
 
@@ -22,33 +21,47 @@ impl Number {
     }
 }
 
-/// A bound, with the literal that asserts it unless it always holds.
-type Limit = Option<(Number, Option<Lit>)>;
+/// A bound, with its reason unless it always holds.
+type Limit<R> = Option<(Number, Option<R>)>;
 
-#[derive(Debug, Default)]
-struct Variable {
+#[derive(Debug)]
+struct Variable<R> {
     value: Number,
     /// Lower and upper.
-    limits: [Limit; 2],
+    limits: [Limit<R>; 2],
     row: Option<usize>,
     /// What it equals, until its first bound brings that row into the tableau.
     dormant: Option<Form>,
 }
 
-#[derive(Debug, Default)]
-pub struct Simplex {
-    variables: Vec<Variable>,
+#[derive(Debug)]
+pub struct Simplex<R> {
+    variables: Vec<Variable<R>>,
     /// Each basic variable, as a sum of others in order.
     rows: Vec<(Column, Form)>,
-    trail: Vec<(Column, bool, Limit)>,
+    trail: Vec<(Column, bool, Limit<R>)>,
     is_feasible: bool,
+    /// The row of the last conflict, unless that was between the bounds of one column.
+    blocked: Option<usize>,
     pub work: u64,
 }
 
-impl Simplex {
+impl<R> Default for Simplex<R> {
+    fn default() -> Self {
+        let (variables, rows, trail) = Default::default();
+        Self { variables, rows, trail, is_feasible: false, blocked: None, work: 0 }
+    }
+}
+
+impl<R: Copy> Simplex<R> {
     /// A variable that is free, or equals `form`.
     pub fn new_column(&mut self, form: Option<Form>) -> Column {
-        self.variables.push(Variable { dormant: form, ..Variable::default() });
+        self.variables.push(Variable {
+            value: Number::default(),
+            limits: [None, None],
+            row: None,
+            dormant: form,
+        });
         self.variables.len() - 1
     }
 
@@ -66,14 +79,14 @@ impl Simplex {
         self.rows.push((column, row));
     }
 
-    /// Adds a bound. The error has the literals of a conflict.
+    /// Adds a bound. The error has the reasons of a conflict.
     pub fn restrict(
         &mut self,
         column: Column,
         is_upper: bool,
         limit: &Number,
-        reason: Option<Lit>,
-    ) -> Result<(), Vec<Lit>> {
+        reason: Option<R>,
+    ) -> Result<(), Vec<R>> {
         self.wake(column);
         let is_beyond = |a: &Number, b: &Number| if is_upper { a > b } else { a < b };
         let variable = &mut self.variables[column];
@@ -84,6 +97,7 @@ impl Simplex {
         if let Some((opposite, other)) = &variable.limits[usize::from(!is_upper)]
             && is_beyond(opposite, limit)
         {
+            self.blocked = None;
             return Err(reason.into_iter().chain(*other).collect());
         }
         let old = variable.limits[usize::from(is_upper)].replace((limit.clone(), reason));
@@ -110,7 +124,7 @@ impl Simplex {
     }
 
     /// Pivots until every bound holds, which is `Ok(true)`, or the work passes `until`.
-    pub fn check(&mut self, until: u64) -> Result<bool, Vec<Lit>> {
+    pub fn check(&mut self, until: u64) -> Result<bool, Vec<R>> {
         for pivots in 0.. {
             if self.is_feasible || self.work > until {
                 break;
@@ -153,6 +167,7 @@ impl Simplex {
                 });
             }
             let Some(&entering) = choices.first() else {
+                self.blocked = Some(row);
                 return Err(self.rows[row]
                     .1
                     .iter()
@@ -164,6 +179,17 @@ impl Simplex {
             self.assign(column, target);
         }
         Ok(self.is_feasible)
+    }
+
+    /// The Farkas multipliers of the last conflict, in the order of its reasons if every bound has one.
+    pub fn weights(&self) -> Vec<Rational> {
+        let Some(row) = self.blocked else { return vec![Rational::ONE; 2] };
+        self.rows[row]
+            .1
+            .iter()
+            .map(|(_, coefficient)| coefficient.clone().abs())
+            .chain([Rational::ONE])
+            .collect()
     }
 
     /// The value of every column, with the infinitesimal made a small number.
