@@ -81,7 +81,7 @@ impl Cases {
         if let (Some(a), Some(b)) = (then.surest(), otherwise.surest())
             && holds.or(fails).least < decided.least
         {
-            // The box straddles the switch.
+            // The enclosure of the test straddles its switch.
             cases.push(Case { guard: a.guard.and(b.guard), number: a.number.either(&b.number) }, decided);
         }
         cases

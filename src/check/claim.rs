@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use thiserror::Error;
 
-use super::Flaw;
 use super::goal::Goal;
 use super::graph::{Graph, LEVELS, MAX_POWER};
 use super::rules::Checker;
 use super::translate::Translator;
+use super::{Flaw, Point, Truth};
 use crate::proof::{Bound, Comparison, Node, Proof, Ref, Refutation, Step, Tolerance};
 use crate::term::{self, Assignment, Grade, Rational, Term, Terms, Totality, Var};
 
@@ -22,6 +22,13 @@ pub struct Statement<'a> {
     /// Each objective, or its negation if it is to be maximised.
     pub costs: &'a [Term],
     pub totality: Totality,
+}
+
+/// The facts that a refutation starts from.
+pub struct Start {
+    pub checker: Checker,
+    /// Each `Forall` among them with the quantifier that it came from, which only a prover needs.
+    pub origins: Vec<(Ref, Term)>,
 }
 
 /// A flaw, and where it is.
@@ -58,9 +65,10 @@ pub fn constants(terms: &Terms) -> FxHashMap<Var, Box<str>> {
 impl Statement<'_> {
     /// Confirms a proof. `stop` is asked before each step.
     pub fn check(&self, proof: &Proof, stop: &mut dyn FnMut() -> bool) -> Result<(), Refusal> {
-        let mut replay = |refutation, start: Result<Checker, Flaw>, steps| {
-            let outcome =
-                start.map_err(|flaw| (Place::Claim, flaw)).and_then(|checker| replay(checker, steps, stop));
+        let mut replay = |refutation, start: Result<Start, Flaw>, steps| {
+            let outcome = start
+                .map_err(|flaw| (Place::Claim, flaw))
+                .and_then(|start| replay(start.checker, steps, stop));
             outcome.map_err(|(place, flaw)| Refusal { refutation, place, flaw })
         };
         match proof {
@@ -80,7 +88,7 @@ impl Statement<'_> {
     }
 
     /// The start of a proof that there is no solution, or none beyond a bound.
-    pub fn solutions(&self, bound: Option<&Bound>) -> Result<Checker, Flaw> {
+    pub fn solutions(&self, bound: Option<&Bound>) -> Result<Start, Flaw> {
         let earlier =
             bound.iter().flat_map(|bound| &bound.earlier).map(|(index, limit)| (*index, limit, true));
         let cuts: Vec<_> = earlier.chain(bound.map(|bound| (bound.objective, &bound.lower, false))).collect();
@@ -91,7 +99,7 @@ impl Statement<'_> {
             .ok_or(Flaw::Objective)?;
         let roots: Vec<(Term, bool)> =
             self.assertions.iter().chain(&costs).map(|&root| (root, true)).collect();
-        let mut translator = Translator::new(self.terms, &roots, self.totality, None)?;
+        let mut translator = Translator::new(self.terms, &roots, self.totality, None, true)?;
         let mut facts: Vec<Ref> =
             self.assertions.iter().map(|&assertion| translator.formula((assertion, true))).collect();
         for (cost, (_, limit, is_earlier)) in costs.into_iter().zip(cuts) {
@@ -100,11 +108,19 @@ impl Statement<'_> {
                 graph.compare(value, comparison, limit.clone()).negated_if(!is_earlier)
             }));
         }
-        Ok(Checker::new(translator.graph, &facts))
+        Ok(Start { checker: Checker::new(translator.graph, &facts), origins: translator.origins })
+    }
+
+    /// The start of a proof that the assertions fail at `point`.
+    pub fn successes(&self, point: &Assignment, tolerance: Tolerance) -> Result<Start, Flaw> {
+        let roots: Vec<(Term, bool)> = self.assertions.iter().map(|&root| (root, true)).collect();
+        let translator = Translator::new(self.terms, &roots, self.totality, Some((point, tolerance)), true)?;
+        let facts: Vec<Ref> = roots.into_iter().map(|root| translator.formula(root)).collect();
+        Ok(Start { checker: Checker::new(translator.graph, &facts), origins: translator.origins })
     }
 
     /// The start of a proof that no assertion fails at `point`. The referee judges all that has no quantifier.
-    pub fn failures(&self, point: &Assignment, tolerance: Tolerance) -> Result<Checker, Flaw> {
+    pub fn failures(&self, point: &Assignment, tolerance: Tolerance) -> Result<Start, Flaw> {
         let (delta, wanted) = match tolerance {
             Tolerance::Exact => (0.0, Grade::Exact),
             Tolerance::Delta(delta) | Tolerance::Vacuous(delta) if delta.is_normal() && delta > 0.0 => {
@@ -122,15 +138,20 @@ impl Statement<'_> {
             self.assertions.iter().flat_map(|&assertion| Goal::holds(assertion).conjuncts(self.terms));
         let (open, plain): (Vec<Goal>, Vec<Goal>) =
             conjuncts.partition(|goal| quantified.contains(&goal.term));
-        if super::grade_of(self.terms, plain, point, delta, self.totality) < wanted {
+
+        let truths = Point::new(self.terms, point, delta, self.totality)
+            .judge(&[plain, open.clone()].concat(), |_| Truth::UNKNOWN);
+        let (plain, rest) = truths.split_at(truths.len() - open.len());
+        if plain.iter().any(|truth| truth.least < wanted) || rest.iter().any(|truth| truth.most < wanted) {
             return Err(Flaw::Model);
         }
         let roots: Vec<(Term, bool)> =
             open.iter().map(|goal| (goal.term, *goal == Goal::holds(goal.term))).collect();
-        let mut translator = Translator::new(self.terms, &roots, self.totality, Some((point, tolerance)))?;
+        let mut translator =
+            Translator::new(self.terms, &roots, self.totality, Some((point, tolerance)), false)?;
         let holds: Vec<Ref> = roots.into_iter().map(|root| translator.formula(root)).collect();
         let holds = translator.graph.and(holds);
-        Ok(Checker::new(translator.graph, &[!holds]))
+        Ok(Start { checker: Checker::new(translator.graph, &[!holds]), origins: translator.origins })
     }
 }
 

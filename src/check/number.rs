@@ -1,75 +1,29 @@
-//! What is known of a real: its exact value, an enclosure, or a mean-value form over a box.
+//! What is known of a real: its exact value, or an enclosure.
 
 use std::cmp::Ordering;
 
-use smallvec::{SmallVec, smallvec};
-
 use super::range::Range;
-use crate::term::Rational;
 use crate::term::rational::{self, MAX_BITS};
+use crate::term::{Function, Rational};
 
 #[derive(Clone, Debug)]
 pub struct Number {
     pub range: Range,
-    kind: Kind,
-}
-
-#[derive(Clone, Debug)]
-enum Kind {
-    Exact(Rational),
-    /// One real, somewhere in the range.
-    Fixed,
-    /// A function of bound variables. It has no form where it may jump, or the box is unbounded.
-    Varying(Option<MeanValue>),
-}
-
-/// The function lies within `centre ± Σ |slopes|`, for each slope is scaled by its side's radius.
-#[derive(Clone, Debug)]
-struct MeanValue {
-    centre: Range,
-    slopes: SmallVec<[Range; 4]>,
+    exact: Option<Rational>,
 }
 
 impl Number {
     pub fn exact(value: Rational) -> Self {
-        Self { range: Range::around(&value), kind: Kind::Exact(value) }
+        Self { range: Range::around(&value), exact: Some(value) }
     }
 
     /// An enclosure that is a single double is exact, which keeps `sin 0` and `log 1` so.
-    pub fn fixed(range: Range) -> Self {
-        let kind = if range.is_point() { Kind::Exact(rational::from_f64(range.lo)) } else { Kind::Fixed };
-        Self { range, kind }
-    }
-
-    pub fn varying(range: Range) -> Self {
-        Self { range, kind: Kind::Varying(None) }
-    }
-
-    /// Side `axis` of a box, expanded about `centre`.
-    pub fn side(range: Range, centre: f64, axis: usize) -> Self {
-        let centre = Range::point(centre);
-        let mut slopes = smallvec![Range::ZERO; axis + 1];
-        slopes[axis] = Range::point((range - centre).magnitude());
-        Self { range, kind: Kind::Varying(range.is_bounded().then_some(MeanValue { centre, slopes })) }
+    pub fn within(range: Range) -> Self {
+        Self { range, exact: range.is_point().then(|| rational::from_f64(range.lo)) }
     }
 
     pub fn as_exact(&self) -> Option<&Rational> {
-        match &self.kind {
-            Kind::Exact(value) => Some(value),
-            _ => None,
-        }
-    }
-
-    pub fn varies(&self) -> bool {
-        matches!(self.kind, Kind::Varying(_))
-    }
-
-    /// How much each side of the box adds to the range, if that is known.
-    pub fn slopes(&self) -> Option<&[Range]> {
-        match &self.kind {
-            Kind::Varying(form) => form.as_ref().map(|form| &form.slopes[..]),
-            _ => Some(&[]),
-        }
+        self.exact.as_ref()
     }
 
     /// The least and the greatest sign that the number may have.
@@ -86,41 +40,6 @@ impl Number {
         least.is_le() && most.is_ge()
     }
 
-    /// Applies a function that `enclose` bounds. Given its range, `partials` bounds its difference
-    /// quotients along each argument, unless it may jump.
-    pub fn map<const N: usize>(
-        arguments: [&Self; N],
-        enclose: impl Fn([Range; N]) -> Range,
-        partials: impl FnOnce(Range) -> Option<[Range; N]>,
-    ) -> Self {
-        let range = enclose(arguments.map(|argument| argument.range));
-        if !arguments.iter().any(|argument| argument.varies()) {
-            return Self::fixed(range);
-        }
-        let has_forms = arguments.iter().all(|argument| argument.slopes().is_some());
-        let Some(partials) = has_forms.then(|| partials(range)).flatten() else {
-            return Self::varying(range);
-        };
-        let mut slopes = SmallVec::<[Range; 4]>::new();
-        for (argument, partial) in arguments.iter().zip(partials) {
-            let inner = argument.slopes().unwrap_or_default();
-            slopes.resize(slopes.len().max(inner.len()), Range::ZERO);
-            for (slope, &inner) in slopes.iter_mut().zip(inner).filter(|(_, inner)| **inner != Range::ZERO) {
-                *slope = *slope + partial * inner;
-            }
-        }
-        let centre = enclose(arguments.map(Self::centre)).clamp(range);
-        let spread = slopes.iter().fold(centre, |sum, &slope| sum + slope.hull(-slope));
-        Self { range: range.clamp(spread), kind: Kind::Varying(Some(MeanValue { centre, slopes })) }
-    }
-
-    fn centre(&self) -> Range {
-        match &self.kind {
-            Kind::Varying(Some(form)) => form.centre,
-            _ => self.range,
-        }
-    }
-
     /// Both values, if they are exact and small enough to compute with.
     pub fn both_exact<'a>(&'a self, other: &'a Self) -> Option<(&'a Rational, &'a Rational)> {
         self.as_exact()
@@ -129,17 +48,12 @@ impl Number {
     }
 
     pub fn negated(&self) -> Self {
-        match self.as_exact() {
-            Some(value) => Self { range: -self.range, kind: Kind::Exact(-value) },
-            None => Self::map([self], |[x]| -x, |_| Some([-Range::ONE])),
-        }
+        Self { range: -self.range, exact: self.as_exact().map(|value| -value) }
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        match self.both_exact(other) {
-            Some((a, b)) => Self::exact(a + b),
-            None => Self::map([self, other], |[a, b]| a + b, |_| Some([Range::ONE; 2])),
-        }
+        self.both_exact(other)
+            .map_or_else(|| Self::within(self.range + other.range), |(a, b)| Self::exact(a + b))
     }
 
     pub fn minus(&self, other: &Self) -> Self {
@@ -151,65 +65,44 @@ impl Number {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        if [self, other].iter().any(|factor| factor.as_exact().is_some_and(Rational::is_zero)) {
-            return Self::exact(Rational::ZERO);
-        }
-        match self.both_exact(other) {
-            Some((a, b)) => Self::exact(a * b),
-            None => Self::map([self, other], |[a, b]| a * b, |_| Some([other.range, self.range])),
-        }
+        self.both_exact(other)
+            .map_or_else(|| Self::within(self.range * other.range), |(a, b)| Self::exact(a * b))
     }
 
     /// The quotient, wherever the divisor is not zero.
     pub fn over(&self, divisor: &Self) -> Self {
         match self.both_exact(divisor) {
             Some((a, b)) if !b.is_zero() => Self::exact(a / b),
-            _ => Self::map(
-                [self, divisor],
-                |[a, b]| a / b,
-                |y| (!divisor.range.contains(0.0)).then(|| [Range::ONE / divisor.range, -y / divisor.range]),
-            ),
+            _ => Self::within(self.range / divisor.range),
         }
     }
 
     /// The power, wherever it is defined.
     pub fn powi(&self, n: i32) -> Self {
-        match self.as_exact().and_then(|base| rational::power(base, n)) {
-            Some(power) => Self::exact(power),
-            None if n == 0 => Self::exact(Rational::ONE),
-            None => Self::map(
-                [self],
-                |[x]| x.powi(n),
-                |_| {
-                    let is_smooth = n > 0 || !self.range.contains(0.0);
-                    is_smooth.then(|| [Range::point(n.into()) * self.range.powi(n - 1)])
-                },
-            ),
-        }
+        let exact = self.as_exact().and_then(|base| rational::power(base, n));
+        exact.map_or_else(|| Self::within(self.range.powi(n)), Self::exact)
     }
 
     pub fn max(&self, other: &Self) -> Self {
         match self.minus(other).signs() {
             (Ordering::Equal | Ordering::Greater, _) => self.clone(),
             (_, Ordering::Equal | Ordering::Less) => other.clone(),
-            _ => Self::map([self, other], |[a, b]| a.max(b), |_| Some([Range::new(0.0, 1.0); 2])),
+            _ => Self::within(self.range.max(other.range)),
         }
     }
 
     pub fn floor(&self) -> Self {
-        let floors = Range::new(self.range.lo.floor(), self.range.hi.floor());
-        match self.as_exact() {
-            Some(value) => Self::exact(value.floor().into()),
-            None if floors.is_point() => Self::fixed(floors),
-            None => Self::map([self], |_| floors, |_| None),
-        }
+        self.as_exact().map_or_else(
+            || Self::within(self.range.call(Function::Floor)),
+            |value| Self::exact(value.floor().into()),
+        )
     }
 
-    /// A number that is one of the two at each point.
+    /// A number that is one of the two.
     pub fn either(&self, other: &Self) -> Self {
         match self.both_exact(other) {
             Some((a, b)) if a == b => self.clone(),
-            _ => Self::map([self, other], |[a, b]| a.hull(b), |_| None),
+            _ => Self::within(self.range.hull(other.range)),
         }
     }
 }

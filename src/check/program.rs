@@ -1,79 +1,70 @@
-//! Evaluation of the terms as written, at a point or over a box, children first.
+//! Evaluation of the terms as written, at a point, children first.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::cases::{Case, Cases};
-use super::function::{Rules, atan2};
+use super::function::Rules;
 use super::goal::{Goal, Sense};
 use super::number::Number;
 use super::range::Range;
 use super::truth::{Relation, Truth};
-use crate::term::{Grade, Node, Op, Rational, Sort, Term, Terms, Var, post_order};
-
-/// What the terms alone do not say.
-pub trait Scope {
-    fn rules(&self) -> Rules;
-
-    fn variable(&self, var: Var) -> Number;
-
-    /// How well a universal holds, given how well the best of its [`parts`](Self::parts) does.
-    fn universal(&mut self, goal: Goal, parts: Truth) -> Truth;
-
-    /// The goals from which a universal, or a variable with a definition, is computed.
-    fn parts(&self, _goal: Goal) -> &[Goal] {
-        &[]
-    }
-
-    /// Is told of each comparison, with the difference of its sides.
-    fn compared(&mut self, _truth: Truth, _difference: &Number) {}
-}
+use crate::term::{Assignment, Grade, Node, Op, Rational, Sort, Term, Terms, Var, post_order};
 
 struct Step {
     goal: Goal,
     arguments: SmallVec<[usize; 4]>,
-    /// Whether the step depends on a variable that may change between runs.
-    moves: bool,
+    has_variable: bool,
 }
 
 pub struct Program<'a> {
     terms: &'a Terms,
+    assignment: &'a Assignment,
+    rules: Rules,
     slots: FxHashMap<Goal, usize>,
     steps: Vec<Step>,
     /// For each step, its result as a formula and as a number. Only one of them is meaningful.
     truths: Vec<Truth>,
     numbers: Vec<Cases>,
-    has_run: bool,
 }
 
 impl<'a> Program<'a> {
-    pub fn new(terms: &'a Terms, roots: &[Goal], scope: &impl Scope, moves: impl Fn(Var) -> bool) -> Self {
-        let order = post_order(roots.iter().copied(), |goal, found| subgoals(terms, goal, scope, found));
-        let slots: FxHashMap<Goal, usize> = order.iter().copied().zip(0..).collect();
-        let mut steps: Vec<Step> = Vec::with_capacity(order.len());
+    /// Evaluates `roots`, given the truth of each outermost universal.
+    pub fn run(
+        terms: &'a Terms,
+        assignment: &'a Assignment,
+        rules: Rules,
+        roots: &[Goal],
+        mut universal: impl FnMut(Goal) -> Truth,
+    ) -> Self {
+        let order = post_order(roots.iter().copied(), |goal, found| subgoals(terms, goal, found));
+        let slots = order.iter().copied().zip(0..).collect();
+        let mut program = Self {
+            terms,
+            assignment,
+            rules,
+            slots,
+            steps: Vec::new(),
+            truths: Vec::new(),
+            numbers: Vec::new(),
+        };
         let mut found = Vec::new();
         for goal in order {
-            subgoals(terms, goal, scope, &mut found);
-            let arguments: SmallVec<[usize; 4]> = found.drain(..).map(|part| slots[&part]).collect();
-            let moves = arguments.iter().any(|&slot| steps[slot].moves)
-                || terms.as_var(goal.term).is_some_and(&moves)
-                || goal.as_universal(terms).is_some();
-            steps.push(Step { goal, arguments, moves });
+            subgoals(terms, goal, &mut found);
+            let arguments: SmallVec<[usize; 4]> = found.drain(..).map(|part| program.slots[&part]).collect();
+            let has_variable = arguments.iter().any(|&slot| program.steps[slot].has_variable)
+                || matches!(terms.node(goal.term), Node::Var(_) | Node::Bind(..));
+            let step = Step { goal, arguments, has_variable };
+            let (truth, number) = match terms.sort(goal.term) {
+                _ if goal.is_universal(terms) => (universal(goal), Cases::default()),
+                Sort::Bool => (program.formula(&step), Cases::default()),
+                _ => (Truth::UNKNOWN, program.term(&step)),
+            };
+            program.steps.push(step);
+            program.truths.push(truth);
+            program.numbers.push(number);
         }
-        let (truths, numbers) = (vec![Truth::UNKNOWN; steps.len()], vec![Cases::default(); steps.len()]);
-        Self { terms, slots, steps, truths, numbers, has_run: false }
-    }
-
-    /// Evaluates every step, or after the first run those that move.
-    pub fn run(&mut self, scope: &mut impl Scope) {
-        for (slot, step) in self.steps.iter().enumerate().filter(|(_, step)| step.moves || !self.has_run) {
-            if self.terms.sort(step.goal.term) == Sort::Bool {
-                self.truths[slot] = self.formula(step, scope);
-            } else {
-                self.numbers[slot] = self.term(step, scope);
-            }
-        }
-        self.has_run = true;
+        program
     }
 
     pub fn truth(&self, goal: Goal) -> Truth {
@@ -84,32 +75,30 @@ impl<'a> Program<'a> {
         &self.numbers[self.slots[&Goal::holds(term)]]
     }
 
-    pub fn moves(&self, term: Term) -> bool {
-        self.steps[self.slots[&Goal::holds(term)]].moves
+    pub fn has_variable(&self, term: Term) -> bool {
+        self.steps[self.slots[&Goal::holds(term)]].has_variable
     }
 
-    pub fn variables(&self) -> FxHashSet<Var> {
-        self.steps.iter().filter_map(|step| self.terms.as_var(step.goal.term)).collect()
+    fn variable(&self, var: Var) -> Number {
+        Number::exact(self.assignment.get(&var).cloned().unwrap_or_default())
     }
 
-    fn formula(&self, step: &Step, scope: &mut impl Scope) -> Truth {
+    fn formula(&self, step: &Step) -> Truth {
         let goal = step.goal;
         let parts = step.arguments.iter().map(|&slot| self.truths[slot]);
         let part = |index: usize| self.truths[step.arguments[index]];
         if let Some((a, relation, b)) = goal.as_comparison(self.terms) {
             let is_discrete = self.terms.is_discrete(a) && self.terms.is_discrete(b);
-            return self.comparison(step, relation, is_discrete, scope);
+            return self.comparison(step, relation, is_discrete);
         }
         match (self.terms.node(goal.term), goal.sense) {
             (Node::Bind(..), Sense::Decided) => Truth::UNKNOWN,
             (_, Sense::Decided) => parts.fold(Truth::TRUE, Truth::and),
             (&Node::Bool(value), sense) if value == (sense == Sense::Holds) => Truth::TRUE,
             (Node::Bool(_), _) => Truth::FALSE,
-            (Node::Var(var), Sense::Holds) => Relation::Unequal.exactly(&scope.variable(*var)),
-            (Node::Var(var), Sense::Fails) => Relation::Equal.exactly(&scope.variable(*var)),
-            (Node::Bind(..), _) if goal.as_universal(self.terms).is_some() => {
-                scope.universal(goal, parts.fold(Truth::FALSE, Truth::or))
-            }
+            (Node::Var(var), Sense::Holds) => Relation::Unequal.exactly(&self.variable(*var)),
+            (Node::Var(var), Sense::Fails) => Relation::Equal.exactly(&self.variable(*var)),
+
             // Values other than these might satisfy an existential.
             (Node::Bind(..), _) => part(0).or(Truth::UNKNOWN),
             (Node::Apply(Op::Iff | Op::Ite, _), _) => {
@@ -122,13 +111,7 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn comparison(
-        &self,
-        step: &Step,
-        relation: Relation,
-        is_discrete: bool,
-        scope: &mut impl Scope,
-    ) -> Truth {
+    fn comparison(&self, step: &Step, relation: Relation, is_discrete: bool) -> Truth {
         let (a, b) = (step.arguments[0], step.arguments[1]);
         if step.goal.sense == Sense::Decided {
             return self.numbers[a].defined().and(self.numbers[b].defined());
@@ -138,46 +121,42 @@ impl<'a> Program<'a> {
         } else {
             self.numbers[a].combine(&self.numbers[b], |a, b| Case::total(a.minus(b)))
         };
-        let delta = scope.rules().delta;
+        let delta = self.rules.delta;
         differences.iter().fold(Truth::FALSE, |truth, Case { guard, number }| {
             let holds = if is_discrete { relation.exactly(number) } else { relation.within(delta, number) };
-            scope.compared(guard.and(holds), number);
+
             truth.or(guard.and(holds))
         })
     }
 
-    fn term(&self, step: &Step, scope: &impl Scope) -> Cases {
+    fn term(&self, step: &Step) -> Cases {
         let terms = self.terms;
         let operand = |index: usize| &self.numbers[step.arguments[index]];
         let (op, operands) = match terms.node(step.goal.term) {
             Node::Apply(op, operands) => (*op, operands),
             Node::Number(value, _) => return Cases::total(Number::exact((**value).clone())),
-            Node::Var(var) if step.arguments.is_empty() => return Cases::total(scope.variable(*var)),
-            _ => return operand(0).clone(),
+            Node::Var(var) => return Cases::total(self.variable(*var)),
+            Node::Bool(_) | Node::Bind(..) => unreachable!("a Boolean is not numeric"),
         };
-        let rules = scope.rules();
+        let rules = self.rules;
         let read = |case: Case| if rules.totality.covers(op) { case.or_zero() } else { case };
         let binary = |apply: &dyn Fn(&Number, &Number) -> Case| {
             operand(0).combine(operand(1), |a, b| read(apply(a, b)))
         };
-        // The zeros of a discrete divisor are not isolated among its values.
-        let skipping =
-            |term: Term| Rules { skips_poles: rules.skips_poles && !terms.is_discrete(term), ..rules };
+
         match op {
-            Op::Pi => Cases::total(Number::fixed(Range::PI)),
+            Op::Pi => Cases::total(Number::within(Range::PI)),
             Op::Neg => operand(0).map(|x| Case::total(x.negated())),
             Op::Add => self.sum(&step.arguments),
             Op::Mul => self.product(&step.arguments),
-            Op::Div => binary(&|a, b| skipping(operands[1]).quotient(a, b)),
-            Op::IntDiv => binary(&|a, b| skipping(operands[1]).euclidean_quotient(a, b)),
-            Op::Mod => {
-                binary(&|a, b| skipping(operands[1]).remainder(a, b, terms.sort(step.goal.term) == Sort::Int))
-            }
-            Op::Pow => binary(&|a, b| skipping(operands[0]).power(a, b, terms.is_whole(operands[1]))),
+            Op::Div => binary(&|a, b| rules.quotient(a, b)),
+            Op::IntDiv => binary(&|a, b| rules.euclidean_quotient(a, b)),
+            Op::Mod => binary(&|a, b| rules.remainder(a, b, terms.sort(step.goal.term) == Sort::Int)),
+            Op::Pow => binary(&|a, b| rules.power(a, b, terms.is_whole(operands[1]))),
             Op::Max => binary(&|a, b| Case::total(a.max(b))),
             Op::Min => binary(&|a, b| Case::total(a.negated().max(&b.negated()).negated())),
-            Op::Atan2 => binary(&|a, b| Case::total(atan2(a, b))),
-            Op::Call(function) => operand(0).map(|x| read(skipping(operands[0]).call(function, x))),
+            Op::Atan2 => binary(&|a, b| Case::total(Number::within(a.range.atan2(b.range)))),
+            Op::Call(function) => operand(0).map(|x| read(rules.call(function, x))),
             Op::Ite => {
                 Cases::choose([0, 1, 2].map(|i| self.truths[step.arguments[i]]), operand(3), operand(4))
             }
@@ -221,13 +200,12 @@ impl<'a> Program<'a> {
 }
 
 /// The goals that `goal` is computed from. An `ite` has its test in each sense, then its branches.
-fn subgoals(terms: &Terms, goal: Goal, scope: &impl Scope, found: &mut Vec<Goal>) {
+fn subgoals(terms: &Terms, goal: Goal, found: &mut Vec<Goal>) {
     let test = |term| [Sense::Holds, Sense::Fails, Sense::Decided].map(|sense| Goal { term, sense });
     match terms.node(goal.term) {
         Node::Bind(..) if goal.sense == Sense::Decided => {}
-        Node::Bind(_, _, body) if goal.as_universal(terms).is_none() => found.push(goal.about(*body)),
-        Node::Bind(..) | Node::Var(_) => found.extend(scope.parts(goal)),
-        Node::Bool(_) | Node::Number(..) => {}
+        Node::Bind(_, _, body) => found.extend((!goal.is_universal(terms)).then(|| goal.about(*body))),
+        Node::Var(_) | Node::Bool(_) | Node::Number(..) => {}
         Node::Apply(Op::Not, inner) => found.push(goal.about(inner[0]).negated()),
         Node::Apply(Op::And | Op::Or, inner) => found.extend(inner.iter().map(|&term| goal.about(term))),
         Node::Apply(op @ (Op::Iff | Op::Ite), inner) => {

@@ -24,10 +24,14 @@ struct Values {
     excuse: Ref,
 }
 
-/// Without a model, the result is implied by the terms, whatever values the unspecified ones take.
-/// With one, the result implies that they hold there.
+/// To refute the terms, the result is implied by them: with no model, whatever values the unspecified
+/// ones take. To confirm a model, the result implies that they hold there.
 pub struct Translator<'a> {
     pub graph: Graph,
+    pub origins: Vec<(Ref, Term)>,
+    refutes: bool,
+    /// Whether a value that a term may count as within δ has been dropped.
+    has_dropped: bool,
     terms: &'a Terms,
     totality: Totality,
     model: Option<(&'a Assignment, Tolerance)>,
@@ -49,6 +53,7 @@ impl<'a> Translator<'a> {
         roots: &[(Term, bool)],
         totality: Totality,
         model: Option<(&'a Assignment, Tolerance)>,
+        refutes: bool,
     ) -> Result<Self, Flaw> {
         let delta = match model {
             // The δ that the user wrote lies between this double's neighbours.
@@ -60,6 +65,9 @@ impl<'a> Translator<'a> {
         let (graph, variables, heights, varying, excused, formulas, values) = Default::default();
         let mut this = Self {
             graph,
+            origins: Vec::new(),
+            refutes,
+            has_dropped: false,
             terms,
             totality,
             model,
@@ -94,7 +102,7 @@ impl<'a> Translator<'a> {
             }
             this.graph.fits()?;
         }
-        Ok(this)
+        if refutes && this.has_dropped { Err(Flaw::TooLarge) } else { Ok(this) }
     }
 
     pub fn formula(&self, root: (Term, bool)) -> Ref {
@@ -140,8 +148,7 @@ impl<'a> Translator<'a> {
                 [0, 1, 2].map(|i| terms.children(term).iter().any(|child| self.varying[i].contains(child)));
             if let Some(var) = terms.as_var(term) {
                 // More excuses weaken a formula, which suits a refutation and not a witness.
-                let is_excused =
-                    self.model.is_none() || (self.delta.is_some() && !existential.contains(&var));
+                let is_excused = self.refutes || (self.delta.is_some() && !existential.contains(&var));
                 flags = [
                     true,
                     self.variables.contains_key(&var),
@@ -177,14 +184,15 @@ impl<'a> Translator<'a> {
             term::Node::Var(var) => self.graph.sign(self.variable(term, *var), AtMost).negated_if(holds),
             term::Node::Bind(quantifier, _, body) => {
                 let (level, body) = (self.heights[&term] - 1, of(body, holds));
-                if (*quantifier == Quantifier::Forall) != holds {
-                    return !self.graph.build(Node::Forall(level, !body));
+                let is_existential = (*quantifier == Quantifier::Forall) != holds;
+                let forall = self.graph.build(Node::Forall(level, body.negated_if(is_existential)));
+                self.origins
+                    .extend((self.graph.free_levels(body) >> level & 1 == 1).then_some((forall, term)));
+                if is_existential {
+                    return !forall;
                 }
-                let parts = [
-                    self.graph.build(Node::Forall(level, body)),
-                    pole::are_isolated(&mut self.graph, level, body, &self.excused),
-                ];
-                self.graph.and(parts)
+                let are_isolated = pole::are_isolated(&mut self.graph, level, body, &self.excused);
+                self.graph.and([forall, are_isolated])
             }
             term::Node::Apply(Op::Not, parts) => of(&parts[0], !holds),
             term::Node::Apply(op @ (Op::And | Op::Or), parts) => {
@@ -265,6 +273,7 @@ impl<'a> Translator<'a> {
 
     /// One case, with the value of the first that counts.
     fn merged(&mut self, cases: &[(Ref, Ref)]) -> Vec<(Ref, Ref)> {
+        self.has_dropped |= cases.len() > 2 || matches!(cases, [a, b] if a.0 != !b.0);
         let graph = &mut self.graph;
         let merge = |later: (Ref, Ref), (guard, value)| {
             (graph.or([guard, later.0]), graph.build(Node::Ite(guard, value, later.1)))
@@ -337,10 +346,10 @@ impl<'a> Translator<'a> {
         let zeros = match divisor.filter(|_| written.is_some_and(|written| self.varying[2].contains(written)))
         {
             None => Vec::new(),
-            Some(_) if self.model.is_none() => vec![pole],
+            Some(_) if self.refutes => vec![pole],
             Some(divisor) => pole::analytic_zeros(graph, divisor),
         };
-        self.excused.extend(zeros.iter().filter(|_| self.model.is_some()));
+        self.excused.extend(zeros.iter().filter(|_| !self.refutes));
         let zeros = graph.or(zeros);
         (domain, value, graph.and([zeros, is_pole]))
     }

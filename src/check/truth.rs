@@ -3,7 +3,7 @@
 use super::number::Number;
 use crate::term::Grade::{self, Exact, Unproved, WithinDelta};
 
-/// Bounds on a formula's grade at every point of a box. If `most` is `Unproved`, the formula is
+/// Bounds on a formula's grade at a point. If `most` is `Unproved`, the formula is
 /// false there even within δ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Truth {
@@ -33,11 +33,6 @@ impl Truth {
     pub fn unweakened(self) -> Self {
         Self::sharp(self.least == Exact, self.most == Exact)
     }
-
-    /// Whether it is known if the formula reaches `wanted`.
-    pub fn settles(self, wanted: Grade) -> bool {
-        self.least >= wanted || self.most < wanted
-    }
 }
 
 /// How a number stands to zero.
@@ -60,17 +55,6 @@ impl Relation {
             Self::Unequal => Self::Equal,
             Self::AtLeast => Self::Below,
             Self::Above => Self::AtMost,
-        }
-    }
-
-    /// The relation with its sides exchanged.
-    pub fn mirrored(self) -> Self {
-        match self {
-            Self::Below => Self::Above,
-            Self::AtMost => Self::AtLeast,
-            Self::Equal | Self::Unequal => self,
-            Self::AtLeast => Self::AtMost,
-            Self::Above => Self::Below,
         }
     }
 

@@ -6,25 +6,35 @@ mod undefined;
 pub use self::picture::{Picture, Refuted};
 use crate::normal::{Reading, normalise};
 use crate::optimise;
-use crate::quantifier::Exchange;
+use crate::quantifier::{Exchange, Values};
 use crate::search::{Context, Monitor, Problem, Reason, Settings, Verdict, Witness, policy};
+use crate::term::expr::Exprs;
 use crate::term::{Node, Term, Totality};
 
 /// The objectives' bounds and the counters are in the [`Monitor`].
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Outcome {
     pub verdict: Verdict,
     /// The witness meets some `forall` only because weakening empties its premise.
     pub lost_premise: bool,
     /// `unsat` may rest on these terms being undefined.
     pub undefined: Vec<Term>,
+    /// Present if the settings ask for them.
+    pub instances: Option<Instances>,
     /// Present if the settings name axes.
     pub picture: Option<Picture>,
 }
 
+/// The values that the search gave to bound variables.
+#[derive(Debug)]
+pub struct Instances {
+    pub exprs: Exprs,
+    pub values: Vec<Values>,
+}
+
 impl From<Verdict> for Outcome {
     fn from(verdict: Verdict) -> Self {
-        Self { verdict, lost_premise: false, undefined: Vec::new(), picture: None }
+        Self { verdict, lost_premise: false, undefined: Vec::new(), instances: None, picture: None }
     }
 }
 
@@ -63,7 +73,8 @@ fn solve_as(problem: &Problem, settings: &Settings, monitor: &Monitor, reading: 
     else {
         return (Verdict::Unknown(monitor.stopped().unwrap_or(Reason::Timeout)).into(), false);
     };
-    let cx = &mut Context::new(formulas, settings, monitor, problem);
+    let mut context = Context::new(formulas, settings, monitor, problem);
+    let cx = &mut context;
     let mut exchange = Exchange::new(cx, &normal);
     let verdict = if !objectives.is_empty() && !normal.is_relaxed {
         optimise::minimise(cx, &mut exchange, normal.ground, &normal.objectives)
@@ -80,5 +91,9 @@ fn solve_as(problem: &Problem, settings: &Settings, monitor: &Monitor, reading: 
         (!settings.axes.is_empty()).then(|| picture::draw(cx, &exchange, normal.ground, witness, name));
     let verdict =
         if witness.is_some() && normal.is_relaxed { Verdict::Unknown(Reason::Alternation) } else { verdict };
-    (Outcome { verdict, lost_premise, undefined: Vec::new(), picture }, !normal.domains.is_empty())
+    let instances = settings.keeps_instances.then(|| {
+        let values = exchange.into_values(&mut context.formulas);
+        Instances { exprs: context.formulas.exprs, values }
+    });
+    (Outcome { verdict, lost_premise, undefined: Vec::new(), instances, picture }, !normal.domains.is_empty())
 }

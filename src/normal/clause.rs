@@ -19,6 +19,8 @@ pub struct Clause {
     /// In order.
     pub variables: Vec<Var>,
     pub body: Formula,
+    /// The bound variables that premises have replaced, with their values.
+    pub definitions: Vec<(Var, Expr)>,
 }
 
 impl Clause {
@@ -63,7 +65,11 @@ pub fn extract(formulas: &mut Formulas, root: Formula, unrefereed: &[Formula]) -
         selecting.extend((is_selecting || unrefereed.contains(&conjunct)).then_some(plain));
     }
     if !selecting.is_empty() {
-        clauses.push(Clause { variables: Vec::new(), body: formulas.and(selecting) });
+        clauses.push(Clause {
+            variables: Vec::new(),
+            body: formulas.and(selecting),
+            definitions: Vec::new(),
+        });
     }
     // A body with no bound variable left is still a clause, for the referee trusts it too.
     ground.extend(clauses.iter().filter(|clause| clause.variables.is_empty()).map(|clause| clause.body));
@@ -93,10 +99,11 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
             }
         }
         let body = formulas.or(disjuncts);
-        let body = substitute_premises(formulas, body, is_bound);
+        let mut definitions = Vec::new();
+        let body = substitute_premises(formulas, body, is_bound, &mut definitions);
         if body != Formula::TRUE {
             let variables = formulas.variables([body]).into_iter().filter(|&var| is_bound(var)).collect();
-            clauses.push(Clause { variables, body });
+            clauses.push(Clause { variables, body, definitions });
         }
     }
 }
@@ -148,6 +155,7 @@ fn substitute_premises(
     formulas: &mut Formulas,
     mut body: Formula,
     is_bound: impl Fn(Var) -> bool,
+    defined: &mut Vec<(Var, Expr)>,
 ) -> Formula {
     for _ in 0..MAX_ROUNDS.get() {
         let disjuncts = formulas.only_atoms(&formulas.parts(Connective::Or, body));
@@ -174,6 +182,7 @@ fn substitute_premises(
             divisors.iter().map(|&e| formulas.compare(e, Relation::Eq, Role::Pole)).collect();
         let excused = formulas.or(poles.into_iter().chain([body]));
         body = formulas.substitute(excused, &mut definitions.substitution());
+        defined.extend(definitions.list);
     }
     body
 }

@@ -16,7 +16,7 @@ use crate::term::{Assignment, Rational, rational};
 /// The share of δ by which a witness must be bettered. It exceeds the outer slack.
 const STEP: f64 = 0.5;
 /// The share of δ that an objective gives up to those after it.
-const CONCESSION: f64 = 0.05;
+pub const CONCESSION: f64 = 0.05;
 /// A search that finds values below this is following an objective that has no minimum.
 const VAST: f64 = -1e100;
 

@@ -5,6 +5,9 @@ use crate::normal::{Clause, Connective, Formula, Formulas, Relation, Role};
 use crate::term::expr::{Expr, Exprs, Shape, Substitution, Value};
 use crate::term::{Assignment, Rational, Sort, Var, rational};
 
+/// A term in the unknowns for each of some bound variables.
+pub type Values = Vec<(Var, Expr)>;
+
 /// Each of `variables` replaced by its value at `point`.
 pub fn fixing(exprs: &mut Exprs, variables: &[Var], point: &Assignment) -> Substitution {
     variables.iter().map(|var| (*var, exprs.constant(point.get(var).cloned().unwrap_or_default()))).collect()
@@ -66,18 +69,29 @@ pub fn symbolic(
     clause: &Clause,
     mut excuse: Formula,
     point: &Assignment,
-) -> Option<Formula> {
-    let (mut body, mut point, mut has_moved) = (clause.body, point.clone(), false);
+) -> Option<(Formula, Values)> {
+    let (mut body, mut point, mut has_moved, mut values) = (clause.body, point.clone(), false, Vec::new());
     for &var in clause.variables.iter().rev() {
         let term = between_roots(formulas, body, var, &point);
         has_moved |= term.is_some_and(|term| !formulas.exprs.is_closed(term));
         let term =
             term.unwrap_or_else(|| formulas.exprs.constant(point.get(&var).cloned().unwrap_or_default()));
         point.remove(&var);
+        values.push((var, term));
         let mut substitution = Substitution::from_iter([(var, term)]);
         [body, excuse] = [body, excuse].map(|formula| formulas.substitute(formula, &mut substitution));
     }
-    has_moved.then(|| formulas.or([body, excuse]))
+    has_moved.then(|| (formulas.or([body, excuse]), values))
+}
+
+/// The `values` of a clause's variables and those that follow from them, for the variables as written.
+pub fn as_written(exprs: &mut Exprs, clause: &Clause, mut values: Values) -> Values {
+    values.extend(&clause.definitions);
+    let mut substitution: Substitution = values.iter().copied().collect();
+    values
+        .into_iter()
+        .filter_map(|(var, value)| Some((exprs.origin(var)?, substitution.apply(exprs, value))))
+        .collect()
 }
 
 fn between_roots(formulas: &mut Formulas, body: Formula, var: Var, point: &Assignment) -> Option<Expr> {

@@ -13,6 +13,7 @@ mod universal;
 
 pub use self::aim::Aim;
 use self::aim::Selection;
+pub use self::instance::Values;
 use self::universal::{Counterexample, Finding, Universal};
 use crate::ground::{Ground, Mode, Step};
 use crate::normal::{Formula, Formulas, Normal};
@@ -33,6 +34,8 @@ pub struct Exchange {
     instances: Vec<Formula>,
     /// If a picture is wanted, each refuted candidate with the bound variables of its counterexample.
     history: Vec<(Assignment, Vec<(Var, f64)>)>,
+    /// If a proof is wanted, the values of each instance.
+    values: Vec<Values>,
     shallow: usize,
 }
 
@@ -47,7 +50,14 @@ impl Exchange {
         variables.extend(universals.iter().flat_map(|universal| &universal.unknowns));
         variables.sort_unstable();
         variables.dedup();
-        Self { universals, variables, instances: Vec::new(), history: Vec::new(), shallow: 0 }
+        Self {
+            universals,
+            variables,
+            instances: Vec::new(),
+            history: Vec::new(),
+            values: Vec::new(),
+            shallow: 0,
+        }
     }
 
     /// Decides `formula` and the clauses.
@@ -144,6 +154,14 @@ impl Exchange {
         if let Some(better) = universal.as_candidate(&found.point) {
             outer.seed(&candidate.clone().into_iter().chain(better).collect());
         }
+        if cx.settings.keeps_instances {
+            let exprs = &mut cx.formulas.exprs;
+            let number =
+                |&var: &Var| (var, exprs.constant(found.point.get(&var).cloned().unwrap_or_default()));
+            let numbers = universal.clause.variables.iter().map(number).collect();
+            let all = [numbers].into_iter().chain(found.terms);
+            self.values.extend(all.map(|values| instance::as_written(exprs, &universal.clause, values)));
+        }
         if !cx.settings.axes.is_empty() {
             let value = |&var: &Var| (var, found.point.get(&var).map_or(0.0, rational::to_f64));
             self.history.push((candidate.clone(), universal.clause.variables.iter().map(value).collect()));
@@ -152,6 +170,16 @@ impl Exchange {
 
     pub fn variables(&self) -> &[Var] {
         &self.variables
+    }
+
+    /// For each instance, the values of the bound variables as written. A clause that premises have left
+    /// with no variable is an instance too.
+    pub fn into_values(mut self, formulas: &mut Formulas) -> Vec<Values> {
+        let clauses = self.universals.iter().map(|universal| &universal.clause);
+        let closed = clauses.filter(|clause| clause.variables.is_empty());
+        self.values
+            .extend(closed.map(|clause| instance::as_written(&mut formulas.exprs, clause, Vec::new())));
+        self.values
     }
 
     pub fn history(&self) -> &[(Assignment, Vec<(Var, f64)>)] {

@@ -36,6 +36,8 @@ pub struct Counterexample {
     pub point: Assignment,
     /// Formulas over the unknowns that the clause implies and the candidate fails.
     pub instances: Vec<Formula>,
+    /// The values behind the second instance, if there is one.
+    pub terms: Option<instance::Values>,
     /// Whether they fail by more than the outer slack. If not, the clause may hold within δ.
     pub is_deep: bool,
 }
@@ -192,22 +194,24 @@ impl Universal {
                 return Some(Finding::Undecided(Reason::Precision));
             }
             if is_deep || !deep_only {
-                let mut instances = vec![numeric];
+                let mut symbolic = None;
                 let is_unbounded =
                     |solver: &Ground| solver.presolved().ranges.iter().any(|range| !range.outer.is_bounded());
                 if cx.settings.uses(Technique::SymbolicInstances)
                     && (self.has_moving_premise || query.solver.as_ref().is_some_and(is_unbounded))
                 {
-                    let symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &both);
-                    instances
-                        .extend(symbolic.filter(|&instance| cx.formulas.fails(instance, candidate, 0.0)));
+                    symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &both)
+                        .filter(|&(instance, _)| cx.formulas.fails(instance, candidate, 0.0));
                 }
+                let (instance, terms) = symbolic.unzip();
+                let instances = [numeric].into_iter().chain(instance).collect();
                 cx.spend(5_000);
                 self.last_counterexample = Some(point.clone());
                 return Some(Finding::Fails(vec![Counterexample {
                     clause: self.index,
                     point,
                     instances,
+                    terms,
                     is_deep,
                 }]));
             }

@@ -1,7 +1,7 @@
 //! What a running search shares with other threads: counters, bounds so far, and a way to stop it.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::{Optimum, Reason};
@@ -68,7 +68,7 @@ impl Counter {
 #[derive(Debug, Default)]
 pub struct Monitor {
     deadline: Option<Instant>,
-    stopped: OnceLock<Reason>,
+    stopped: Arc<OnceLock<Reason>>,
     optima: Mutex<Vec<Optimum>>,
     pub counters: Counters,
 }
@@ -76,6 +76,11 @@ pub struct Monitor {
 impl Monitor {
     pub fn new(deadline: Option<Instant>) -> Self {
         Self { deadline, ..Self::default() }
+    }
+
+    /// For a search on the side, which stops when this one does and counts nothing here.
+    pub fn child(&self) -> Self {
+        Self { deadline: self.deadline, stopped: Arc::clone(&self.stopped), ..Self::default() }
     }
 
     /// Asks the search to end with `unknown`. The first reason given stands.

@@ -78,3 +78,11 @@ pub fn work_to_confirm(work: u64) -> u64 {
 pub fn work_to_reassure(work: u64) -> u64 {
     500_000 + work / 16
 }
+
+/// The work for a proof that a looser one could replace, of what the search found in `work`.
+pub fn work_for_tight_proof(work: u64) -> u64 {
+    200_000_000 + 100 * work
+}
+
+/// The work for the truth of a `forall` within a term whose value is asked for.
+pub const GLANCE: u64 = 200_000_000;

@@ -55,6 +55,8 @@ pub struct Settings {
     pub totality: Totality,
     /// Run the published procedure alone.
     pub paper: bool,
+    /// Keep the values of each instance, for a proof.
+    pub keeps_instances: bool,
     /// Whether the published procedure refines counterexamples with NLopt.
     pub local_optimization: bool,
     pub stopping: Stopping,

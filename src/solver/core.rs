@@ -35,7 +35,7 @@ impl Solver {
                 let others =
                     kept[..group.start].iter().chain(&kept[group.end..]).map(|&index| candidates[index]);
                 let formulas: Vec<Term> = background.iter().copied().chain(others).collect();
-                match self.search(&formulas, &[], &settings, &new_monitor()).verdict {
+                match self.task(&formulas, &[], &settings, &new_monitor()).search().verdict {
                     Verdict::Unsat => drop(kept.drain(group)),
                     // A new monitor has done no work, so only a limit of the whole run stops it.
                     _ if new_monitor().stopped().is_some() => return kept,

@@ -3,13 +3,13 @@
 use std::time::Instant;
 
 use super::{Answer, Objective, Solver, Witness};
-use crate::check::{self, Finding, Statement};
-use crate::decide::{self, Outcome, Picture};
+use crate::check::{self, Point, Statement};
+use crate::decide::{Outcome, Picture};
 use crate::proof::Proof;
-use crate::prove;
-use crate::search::{self, Monitor, Problem, Reason, Settings, Verdict};
+use crate::prove::Task;
+use crate::search::{self, Monitor, Reason, Settings, Verdict};
 use crate::syntax::{self, Priority};
-use crate::term::{Assignment, Grade, Term};
+use crate::term::Term;
 
 const LOST_PREMISE: &str = "the witness meets a forall only because delta empties its premise; \
     widen the premise, or ask for an exact answer";
@@ -49,19 +49,18 @@ impl Solver {
         let formulas: Vec<Term> = self.stack.formulas().chain(assumptions.iter().copied()).collect();
         let costs: Vec<Term> = self.stack.objectives.iter().map(|objective| objective.cost).collect();
         log::info!("deciding {} formulas over {} terms", formulas.len(), self.stack.scope.terms.size());
-        let Outcome { verdict, lost_premise, undefined, picture } =
-            self.search(&formulas, &costs, settings, monitor);
-        let is_certified = self.options.certify && !matches!(verdict, Verdict::Unknown(_));
-        let proof =
-            is_certified.then(|| self.certify(&formulas, &costs, &verdict, settings, monitor)).flatten();
+        let task = self.task(&formulas, &costs, settings, monitor);
+        let mut outcome = task.search();
+        let proof = self.options.certify.then(|| task.certify(&mut outcome)).flatten();
+        let Outcome { verdict, lost_premise, undefined, picture, .. } = outcome;
         let answer = match verdict {
-            _ if is_certified && proof.is_none() => {
+            Verdict::Unknown(reason) => Answer::Unknown(reason),
+            _ if self.options.certify && proof.is_none() => {
                 Answer::Unknown(monitor.stopped().unwrap_or(Reason::Unproved))
             }
             Verdict::Unsat => Answer::Unsat,
-            Verdict::Unknown(reason) => Answer::Unknown(reason),
-            Verdict::Witness(search::Witness { point, .. })
-                if self.options.check && !is_certified && !self.confirms(&formulas, &point, monitor) =>
+            Verdict::Witness(witness)
+                if self.options.check && proof.is_none() && !task.check(&witness, lost_premise) =>
             {
                 Answer::Unknown(monitor.stopped().unwrap_or(Reason::Unconfirmed))
             }
@@ -82,66 +81,22 @@ impl Solver {
         Decision { answer, warnings: lost_premise.into_iter().chain(undefined).collect(), proof, picture }
     }
 
-    pub(super) fn search(
-        &self,
-        assertions: &[Term],
-        objectives: &[Term],
-        settings: &Settings,
-        monitor: &Monitor,
-    ) -> Outcome {
-        if let Some(reason) = monitor.stopped() {
-            return Verdict::Unknown(reason).into();
-        }
-        let terms = &self.stack.scope.terms;
-        let referee =
-            |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.totality);
-        let cost = |index: usize, point: &Assignment| {
-            check::upper_value(terms, objectives[index], point, settings.totality)
-        };
-        let are_independent = self.stack.priority == Priority::Box;
-        decide::solve(
-            &Problem { terms, assertions, objectives, are_independent, cost: &cost, referee: &referee },
-            settings,
-            monitor,
-        )
-    }
-
-    /// A proof of the verdict that the checker confirms.
-    fn certify(
-        &self,
-        assertions: &[Term],
-        costs: &[Term],
-        verdict: &Verdict,
-        settings: &Settings,
-        monitor: &Monitor,
-    ) -> Option<Proof> {
+    pub(super) fn task<'a>(
+        &'a self,
+        assertions: &'a [Term],
+        costs: &'a [Term],
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+    ) -> Task<'a> {
         let statement =
             Statement { terms: &self.stack.scope.terms, assertions, costs, totality: settings.totality };
-        let proof = prove::prove(statement, verdict, settings, monitor)?;
-        log::info!("checking the proof");
-        let outcome = statement.check(&proof, &mut || monitor.stopped().is_some());
-        outcome.inspect_err(|refusal| log::warn!("the proof is refused: {refusal:?}")).ok().map(|()| proof)
-    }
-
-    /// Whether the referee proves the witness again, each `forall` included.
-    fn confirms(&self, formulas: &[Term], point: &Assignment, monitor: &Monitor) -> bool {
-        let exact = self.options.exact;
-        let wanted = if exact { Grade::Exact } else { Grade::WithinDelta };
-        let mut stop = || monitor.stopped().is_some();
-        let finding = check::audit(
-            &self.stack.scope.terms,
-            formulas,
-            point,
-            (self.delta(), self.options.totality()),
-            wanted,
-            &mut stop,
-        );
-        log::info!("the referee's finding: {finding:?}");
-        matches!(finding, Finding::Holds(_))
+        Task { statement, are_independent: self.stack.priority == Priority::Box, settings, monitor }
     }
 
     /// The referee's value of a term at a witness of the present stack.
     pub(crate) fn evaluate(&self, term: Term, witness: &Witness) -> check::Value {
-        check::evaluate(&self.stack.scope.terms, term, &witness.point, self.delta(), self.options.totality())
+        let (settings, monitor) = (self.settings(), Monitor::default());
+        let point = Point::new(&self.stack.scope.terms, &witness.point, settings.delta, settings.totality);
+        point.evaluate(term, |goal| self.task(&[], &[], &settings, &monitor).glance(goal, &witness.point))
     }
 }

@@ -169,6 +169,7 @@ impl Options {
             exact: self.exact,
             totality: self.totality(),
             paper: self.paper,
+            keeps_instances: self.certify,
             local_optimization: self.local_optimization,
             stopping: self.stopping,
             jobs: if self.jobs == 0 { every_core() } else { self.jobs.min(MAX_JOBS) },

@@ -4,13 +4,15 @@ use std::io::Read;
 use std::time::Instant;
 
 use super::{Cause, Error, Solver};
-use crate::check::{self, Finding};
-use crate::interval::Interval;
+use crate::prove::Finding;
+use crate::search::Monitor;
 use crate::syntax::{Given, Passage, Reader, parse_model, print};
 use crate::term::{Assignment, Grade, Rational, Sort, Term, rational};
 
-/// The boxes spent on showing that a model which holds within δ holds exactly, unless that is asked for.
-const BOXES_FOR_EXACTNESS: usize = 10_000;
+/// The work after which an assertion is left undecided: a minute or so.
+const WORK: u64 = 1 << 36;
+/// The work spent on showing that a model which holds within δ holds exactly, unless that is asked for.
+const WORK_FOR_EXACTNESS: u64 = 200_000_000;
 
 // How each reply starts. A batch reads them back.
 pub const HOLDS_EXACTLY: &str = "holds exactly";
@@ -38,14 +40,9 @@ impl Solver {
 
 /// The best finding over the points that a printed model may stand for.
 fn judge(solver: &Solver, model: Passage, deadline: Option<Instant>) -> Result<Finding, Error> {
-    let (terms, exact) = (&solver.stack.scope.terms, solver.options.exact);
+    let (settings, monitor, exact) = (solver.settings(), Monitor::new(deadline), solver.options.exact);
     let formulas: Vec<Term> = solver.stack.formulas().collect();
-    let audit = |point: &Assignment, wanted, boxes: usize| {
-        let mut boxes = 0..boxes;
-        let stop =
-            &mut || boxes.next().is_none() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        check::audit(terms, &formulas, point, (solver.delta(), solver.options.totality()), wanted, stop)
-    };
+    let task = solver.task(&formulas, &[], &settings, &monitor);
     let rank = |finding: &Finding| match finding {
         Finding::Fails { .. } => None,
         Finding::Undecided { .. } => Some(Grade::Unproved),
@@ -53,13 +50,13 @@ fn judge(solver: &Solver, model: Passage, deadline: Option<Instant>) -> Result<F
     };
     let mut findings: Vec<Finding> = Vec::new();
     for point in points(solver, &formulas, model)? {
-        let finding = audit(&point, Grade::Exact, if exact { usize::MAX } else { BOXES_FOR_EXACTNESS });
+        let finding = task.audit(&point, Grade::Exact, if exact { WORK } else { WORK_FOR_EXACTNESS });
         if finding == Finding::Holds(Grade::Exact) {
             return Ok(finding);
         } else if exact {
             findings.push(finding);
         } else if !findings.iter().any(|finding| matches!(finding, Finding::Holds(_))) {
-            findings.push(audit(&point, Grade::WithinDelta, usize::MAX));
+            findings.push(task.audit(&point, Grade::WithinDelta, WORK));
         }
     }
     Ok(findings.into_iter().max_by_key(rank).expect("a model stands for at least one point"))
@@ -133,13 +130,12 @@ fn describe(solver: &Solver, finding: &Finding) -> String {
         Finding::Holds(_) => format!("{HOLDS_WITHIN} = {delta}"),
         Finding::Undecided { assertion } => format!("cannot decide\n{}", culprit(solver, *assertion)),
         Finding::Fails { assertion, counterexample } => {
-            let values = counterexample.iter().map(|&(var, range)| {
-                let value = match terms.var_sort(var) {
-                    Sort::Bool => (range.lo != 0.0).to_string(),
-                    _ if range.is_point() => print::double(range.lo),
-                    _ => print::interval(Interval::new(range.lo, range.hi)),
+            let values = counterexample.iter().map(|(var, value)| {
+                let value = match terms.var_sort(*var) {
+                    Sort::Bool => (!value.is_zero()).to_string(),
+                    _ => print::double(rational::to_f64(value)),
                 };
-                format!("{} = {value}", print::symbol(terms.name(var)))
+                format!("{} = {value}", print::symbol(terms.name(*var)))
             });
             let values = values.collect::<Vec<_>>().join(", ");
             let heading = if values.is_empty() { "" } else { "\ncounterexample: " };

@@ -30,6 +30,7 @@ pub fn settings(choices: &mut Choices) -> Settings {
         } else {
             Totality::None
         },
+        keeps_instances: true,
         paper: choices.one_in(5),
         local_optimization: !choices.one_in(5),
         stopping: Stopping::default(),
