@@ -62,7 +62,7 @@ impl<'a> Prover<'a> {
     /// An error once the clock has passed `until`, or the run was stopped.
     pub fn proceed(&self, until: u64) -> Result<(), Open> {
         let is_spent =
-            self.work() > until || self.settings.work_limit.is_some_and(|limit| self.work() > 100 * limit);
+            self.work() > until || self.settings.work_limit.is_some_and(|limit| self.work() > 10 * limit);
         if is_spent || self.monitor.stopped().is_some() { Err(Open::Paused) } else { Ok(()) }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A zero byte always makes the simplest choice, so lowering the bytes shrinks the problem.
 
-use crate::term::{Assignment, Operator, Quantifier, Rational, Sort, Term, Terms, Var};
+use crate::check::{Point, Truth, Value};
+use crate::term::{Assignment, Operator, Quantifier, Rational, Sort, Term, Terms, Totality, Var};
 
 pub struct Choices<'a>(pub std::slice::Iter<'a, u8>);
 
@@ -134,6 +135,11 @@ impl<'a> Draft<'a> {
         }
         let by = self.number(by);
         self.apply("+", &[term, by])
+    }
+
+    /// The referee's value of a term with no quantifier.
+    pub fn value(&self, term: Term, point: &Assignment) -> Value {
+        Point::new(&self.terms, point, 0.0, Totality::None).evaluate(term, |_| Truth::UNKNOWN)
     }
 
     /// A term with some variables fixed.

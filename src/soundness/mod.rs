@@ -24,7 +24,7 @@ use proptest::test_runner::{RngSeed, TestError, TestRunner};
 
 use self::draw::{Choices, Draft, Kind};
 use self::z3::Z3;
-use crate::check::{self, Value};
+use crate::check::Value;
 use crate::search::{self, Settings, Verdict};
 use crate::term::{Assignment, Rational, Term, Totality, rational};
 use crate::threshold;
@@ -67,9 +67,12 @@ fn for_all(
         Err(TestError::Fail(report, _) | TestError::Abort(report)) => panic!("{report}"),
     }
     // A search that gave up on everything would pass every other check.
-    let undecided: u32 =
-        tally.borrow().iter().filter(|entry| entry.0.starts_with("unknown")).map(|entry| entry.1).sum();
+    let count =
+        |word| tally.borrow().iter().filter(|entry| entry.0.contains(word)).map(|entry| entry.1).sum::<u32>();
+    let (undecided, unproved) = (count("unknown"), count("unproved"));
     assert!(undecided <= cases / 2, "{undecided} of {cases} problems were left undecided");
+    // A wrong answer has no proof, so a fault that is at all common shows here.
+    assert!(unproved <= cases / 8, "{unproved} of {cases} answers were left unproved");
 }
 
 const EVERY_KIND: &[Kind] = &[Kind::Polynomial, Kind::Continuous, Kind::Total, Kind::Partial, Kind::Partial];
@@ -81,7 +84,7 @@ fn decimal(delta: f64) -> Rational {
 
 /// Bounds on a term's value at a point.
 fn value_at(draft: &Draft, term: Term, point: &Assignment) -> (f64, f64) {
-    match check::evaluate(&draft.terms, term, point, 0.0, Totality::None) {
+    match draft.value(term, point) {
         Value::Exact(value) => (rational::enclose(&value).lo, rational::enclose(&value).hi),
         Value::Enclosed(range) => (range.lo, range.hi),
         value => panic!("a continuous term is {value:?}"),

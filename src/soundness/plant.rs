@@ -1,8 +1,10 @@
 //! Formulas that hold, with no weakening, at a point drawn beforehand. Many hold only just.
 
-use super::draw::{Draft, Kind, ratio};
-use crate::check::{self, Finding, Value};
-use crate::term::{Grade, Quantifier, Rational, Sort, Term, Totality, rational};
+use super::draw::{Choices, Draft, Kind, ratio};
+use super::trial;
+use crate::check::Value;
+use crate::prove::Finding;
+use crate::term::{Grade, Quantifier, Rational, Sort, Term, rational};
 
 impl Draft<'_> {
     pub fn planted(&mut self, depth: usize) -> Term {
@@ -98,11 +100,9 @@ impl Draft<'_> {
         })
     }
 
-    /// Whether the referee soon proves the formula at the point.
+    /// Whether the checker soon proves the formula at the point.
     pub fn surely_holds(&self, formulas: &[Term]) -> bool {
-        let mut boxes = 0..100;
-        let stop = &mut || boxes.next().is_none();
-        check::audit(&self.terms, formulas, &self.point, (0.0, Totality::None), Grade::Exact, stop)
+        trial::audit(self, formulas, &self.point, &trial::settings(&mut Choices([].iter())), Grade::Exact)
             == Finding::Holds(Grade::Exact)
     }
 
@@ -125,7 +125,7 @@ impl Draft<'_> {
         if !self.surely_holds(&[is_defined]) {
             term = self.term(Kind::Continuous, 2);
         }
-        let [lo, hi] = match check::evaluate(&self.terms, term, &self.point, 0.0, Totality::None) {
+        let [lo, hi] = match self.value(term, &self.point) {
             Value::Exact(value) => [self.number(value); 2],
             Value::Enclosed(range) if range.is_bounded() && !self.choices.one_in(3) => {
                 [range.lo, range.hi].map(|end| self.number(rational::from_f64(end)))

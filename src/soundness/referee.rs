@@ -1,18 +1,16 @@
-//! The referee alone, on the same generators. The other tests lean on both.
+//! The audit of one point, on the same generators. The other tests lean on both.
 
 use std::cell::RefCell;
 
 use super::draw::{Draft, Kind};
 use super::z3::Z3;
-use super::{EVERY_KIND, decimal, for_all};
-use crate::check::{self, Finding};
+use super::{EVERY_KIND, decimal, for_all, trial};
+use crate::prove::Finding;
 use crate::search::Settings;
 use crate::term::{Grade, Totality};
 
 fn audit(draft: &Draft, settings: &Settings, wanted: Grade) -> Finding {
-    let mut boxes = 0..300;
-    let (tolerance, stop) = ((settings.delta, settings.totality), &mut || boxes.next().is_none());
-    check::audit(&draft.terms, &draft.assertions, &draft.point, tolerance, wanted, stop)
+    trial::audit(draft, &draft.assertions, &draft.point, settings, wanted)
 }
 
 #[test]

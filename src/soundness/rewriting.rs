@@ -3,7 +3,7 @@
 
 use super::draw::{Choices, Draft, Kind, ratio};
 use super::for_all;
-use crate::check::{self, Value};
+use crate::check::{Goal, Point, Truth, Value};
 use crate::normal::{Formula, Reading, normalise};
 use crate::search::Settings;
 use crate::term::expr::Substitution;
@@ -44,25 +44,19 @@ fn compare(draft: &mut Draft, term: Term) -> Result<String, String> {
     let folded = fixing.apply(&mut formulas.exprs, expr);
     let fault = |what: String| Err(format!("{} at {:?}: {what}", draft.text(term), draft.point));
 
-    let finding = check::audit(
-        &draft.terms,
-        &[is_defined],
-        &draft.point,
-        (0.0, Totality::None),
-        Grade::Exact,
-        &mut || true,
-    );
-    let (lo, hi) = match (finding, check::evaluate(&draft.terms, term, &draft.point, 0.0, Totality::None)) {
-        (check::Finding::Fails { .. }, _) if domain == Formula::TRUE => {
+    let truth = Point::new(&draft.terms, &draft.point, 0.0, Totality::None)
+        .judge(&[Goal::holds(is_defined)], |_| Truth::UNKNOWN)[0];
+    let is_defined =
+        (truth.least == Grade::Exact || truth.most < Grade::Exact).then_some(truth.least == Grade::Exact);
+    let (lo, hi) = match (is_defined, draft.value(term, &draft.point)) {
+        (Some(false), _) if domain == Formula::TRUE => {
             return fault("the domain grew".into());
         }
-        (check::Finding::Holds(_), _) if domain == Formula::FALSE => {
+        (Some(true), _) if domain == Formula::FALSE => {
             return fault("the domain shrank".into());
         }
-        (check::Finding::Holds(_), Value::Exact(value)) => {
-            (rational::enclose(&value).lo, rational::enclose(&value).hi)
-        }
-        (check::Finding::Holds(_), Value::Enclosed(range)) => (range.lo, range.hi),
+        (Some(true), Value::Exact(value)) => (rational::enclose(&value).lo, rational::enclose(&value).hi),
+        (Some(true), Value::Enclosed(range)) => (range.lo, range.hi),
         _ => return Ok("undefined".into()),
     };
     let mut values = formulas.exprs.evaluate(&[expr, folded], &draft.point).into_iter();

@@ -1,16 +1,13 @@
 //! One run of the search with random options, and the checks that every run must pass.
 
 use super::draw::{Choices, Draft};
-use crate::check::{self, Finding};
-use crate::decide::{self, Outcome};
-use crate::search::{self, Monitor, Problem, Settings, Stopping, Technique, Verdict};
-use crate::term::{Assignment, Grade, Totality};
+use crate::check::Statement;
+use crate::prove::{Finding, Task};
+use crate::search::{Monitor, Settings, Stopping, Technique, Verdict, Witness};
+use crate::term::{Assignment, Grade, Term, Totality};
 
 /// A few milliseconds. A run that needs more ends in `unknown`, which is never wrong.
 const WORK: u64 = 5_000_000;
-
-/// The boxes that the referee gets to prove a witness again.
-const AUDIT_BOXES: usize = 2000;
 
 pub fn settings(choices: &mut Choices) -> Settings {
     let delta = choices.pick(&[0.001, 0.1, 0.01, 0.000_001]);
@@ -46,39 +43,56 @@ pub fn settings(choices: &mut Choices) -> Settings {
 pub struct Trial {
     pub verdict: Verdict,
     pub monitor: Monitor,
-    /// The answer, and for a witness whether the referee proved it again.
+    /// The answer, and whether it was certified.
     pub label: &'static str,
 }
 
-/// Solves the problem, and fails if the referee refutes the witness.
+pub fn task<'a>(
+    draft: &'a Draft,
+    assertions: &'a [Term],
+    settings: &'a Settings,
+    monitor: &'a Monitor,
+) -> Task<'a> {
+    let statement =
+        Statement { terms: &draft.terms, assertions, costs: &draft.objectives, totality: settings.totality };
+    Task { statement, are_independent: false, settings, monitor }
+}
+
+/// What a short audit makes of the formulas at `point`.
+pub fn audit(
+    draft: &Draft,
+    formulas: &[Term],
+    point: &Assignment,
+    settings: &Settings,
+    wanted: Grade,
+) -> Finding {
+    task(draft, formulas, &Settings { jobs: 1, ..settings.clone() }, &Monitor::default())
+        .audit(point, wanted, WORK)
+}
+
+/// Solves the problem and certifies the answer. It fails if the checker refutes the witness.
 pub fn run(draft: &Draft, settings: &Settings) -> Result<Trial, String> {
-    let Draft { terms, assertions, objectives, .. } = draft;
-    let referee =
-        |point: &Assignment| check::grade(terms, assertions, point, settings.delta, settings.totality);
-    let monitor = Monitor::new(None);
-    let cost = |index: usize, point: &Assignment| {
-        check::upper_value(terms, objectives[index], point, settings.totality)
-    };
-    let problem =
-        Problem { terms, assertions, objectives, are_independent: false, cost: &cost, referee: &referee };
-    let Outcome { verdict, lost_premise, .. } = decide::solve(&problem, settings, &monitor);
-    let label = match &verdict {
-        Verdict::Unsat => "unsat",
-        Verdict::Unknown(_) => "unknown",
-        Verdict::Witness(search::Witness { exact: false, .. }) if settings.exact => {
+    let monitor = Monitor::default();
+    let task = task(draft, &draft.assertions, settings, &monitor);
+    let mut outcome = task.search();
+    let verdict = outcome.verdict.clone();
+    let label = match (&verdict, task.certify(&mut outcome).is_some()) {
+        (Verdict::Unknown(_), _) => "unknown",
+        (Verdict::Unsat, true) => "unsat, certified",
+        (Verdict::Unsat, false) => "unsat, unproved",
+        (Verdict::Witness(Witness { exact: false, .. }), _) if settings.exact => {
             return Err("an inexact witness".into());
         }
-        Verdict::Witness(search::Witness { point, exact }) => {
+        (Verdict::Witness(Witness { point, exact }), is_certified) => {
             let wanted = if *exact { Grade::Exact } else { Grade::WithinDelta };
-            let mut boxes = 0..AUDIT_BOXES;
-            let stop = &mut || boxes.next().is_none();
-            match check::audit(terms, assertions, point, (settings.delta, settings.totality), wanted, stop) {
-                _ if referee(point) < wanted => return Err(format!("the referee did not pass {verdict:?}")),
-                Finding::Holds(_) => "witness, proved again",
-                Finding::Undecided { .. } => "witness, not proved again",
-                // The referee substitutes a premise that the search may own to having lost.
-                Finding::Fails { .. } if lost_premise && !exact => "witness, with a premise lost",
-                failure => return Err(format!("{verdict:?} is refuted: {failure:?}")),
+            let is_as_claimed = matches!(&outcome.verdict, Verdict::Witness(proved) if is_certified && proved.exact == *exact);
+            match (!is_as_claimed).then(|| audit(draft, &draft.assertions, point, settings, wanted)) {
+                _ if outcome.lost_premise && !exact => "witness, with a premise lost",
+                Some(failure @ Finding::Fails { .. }) => {
+                    return Err(format!("{verdict:?} is refuted: {failure:?}"));
+                }
+                _ if is_certified => "witness, certified",
+                _ => "witness, unproved",
             }
         }
     };
