@@ -20,6 +20,7 @@ pub struct Rules<'a> {
     /// Overrules each file's `:precision`.
     pub delta: Option<f64>,
     pub expect: Expectation,
+    pub certify: bool,
     pub peers: &'a [Peer],
     /// More flags for efsolve.
     pub solver_flags: &'a [OsString],
@@ -73,6 +74,7 @@ impl<'a> Contest<'a> {
         let (runs, expected) = (runs.collect::<Result<_, Error>>()?, expected.collect());
         let mut record = Record { file: path.display().to_string(), delta, expected, runs };
         compare::flag(&mut record, &self.names);
+        record.runs[0].is_certified = self.rules.certify.then_some(record.runs[0].shortfall.is_none());
         Ok(record)
     }
 
@@ -82,6 +84,7 @@ impl<'a> Contest<'a> {
             Some(format!("--timeout={}", self.rules.limits.time.as_secs_f64())),
             self.rules.limits.memory.map(|bytes| format!("--memory={bytes}B")),
             self.rules.delta.map(|delta| format!("--delta={delta}")),
+            self.rules.certify.then(|| "--certify".into()),
             (!self.rules.peers.is_empty()).then(|| "--model".into()),
         ];
         given.into_iter().flatten().map(OsString::from).chain(self.rules.solver_flags.to_vec()).collect()

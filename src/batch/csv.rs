@@ -12,13 +12,13 @@ pub struct Csv(File);
 impl Csv {
     pub fn create(path: &Path) -> io::Result<Self> {
         let mut file = File::create(path)?;
-        file.write_all(b"file,solver,delta,expected,result,solved,seconds,referee,flag,note\n")?;
+        file.write_all(b"file,solver,delta,expected,result,solved,seconds,referee,flag,note,certified\n")?;
         Ok(Self(file))
     }
 
     pub fn add(&mut self, record: &Record, names: &[String]) -> io::Result<()> {
         let rows = record.runs.iter().zip(names).map(|(run, name)| {
-            let fields: [&str; 10] = [
+            let fields: [&str; 11] = [
                 &record.file,
                 name,
                 &record.delta.to_string(),
@@ -29,6 +29,7 @@ impl Csv {
                 run.ruling.map_or("", Ruling::name),
                 run.flag.map_or("", Flag::name),
                 &run.note(),
+                &run.is_certified.map_or(String::new(), |is_certified| is_certified.to_string()),
             ];
             fields.map(field).join(",") + "\n"
         });

@@ -111,7 +111,7 @@ fn cells(out: &mut Formatter, run: &Run, fastest: bool) -> fmt::Result {
     let flag = run.flag.map(|flag| format!(" <b>{}</b>", flag.name())).unwrap_or_default();
     write!(out, r#"<td class="{class}">{}{flag}"#, run.result())?;
     let ruling = run.ruling.map(|ruling| format!("model: {}", ruling.name()));
-    for note in ruling.iter().chain(&run.notes) {
+    for note in run.certification().into_iter().chain(ruling.iter().chain(&run.notes).map(String::as_str)) {
         write!(out, "<small>{}</small>", Escaped(note))?;
     }
     let fastest = if fastest && run.solved() { " fastest" } else { "" };

@@ -51,13 +51,16 @@ impl Junit {
             let message = [vec![ours.result()], ours.notes.clone()].concat().join(": ");
             format!("<{tag} message=\"{}\"/>", Escaped(&message))
         });
+        let properties = ours.is_certified.map_or_else(String::new, |is_certified| {
+            format!(r#"<properties><property name="certified" value="{is_certified}"/></properties>"#)
+        });
         let lines = record.runs.iter().zip(names).map(|(run, name)| {
             format!("{name}: {} in {} {}", run.result(), Seconds(run.seconds), run.note())
                 .trim_end()
                 .to_owned()
         });
         self.append(&format!(
-            "<testcase classname=\"efsolve\" name=\"{}\" time=\"{:.3}\">{shortfall}<system-out>{}</system-out></testcase>\n",
+            "<testcase classname=\"efsolve\" name=\"{}\" time=\"{:.3}\">{properties}{shortfall}<system-out>{}</system-out></testcase>\n",
             Escaped(&record.file),
             ours.seconds,
             Escaped(&lines.collect::<Vec<_>>().join("\n")),

@@ -94,6 +94,8 @@ pub struct Run {
     pub seconds: f64,
     pub ruling: Option<Ruling>,
     pub flag: Option<Flag>,
+    /// Whether each answer has a confirmed proof, if that was asked for.
+    pub is_certified: Option<bool>,
     /// The reasons for the shortfall, the ruling and the flag.
     pub notes: Vec<String>,
 }
@@ -122,6 +124,10 @@ impl Run {
 
     pub fn broke(&self) -> bool {
         matches!(self.shortfall, Some(Shortfall::Error | Shortfall::Crash))
+    }
+
+    pub fn certification(&self) -> Option<&'static str> {
+        self.is_certified.map(|is_certified| if is_certified { "certified" } else { "not certified" })
     }
 
     pub fn note(&self) -> String {

@@ -43,7 +43,10 @@ fn speed_up(records: &[Record], peer: usize) -> Option<String> {
 pub fn tally(records: &[Record]) -> String {
     let count = |standing| records.iter().filter(|record| record.standing() == standing).count();
     let [passed, failed, skipped] = [Standing::Passed, Standing::Failed, Standing::Skipped].map(count);
-    format!("{passed} passed, {failed} failed, {skipped} skipped")
+    let certified = records.iter().filter_map(|record| record.runs[0].is_certified.map(usize::from));
+    let certified =
+        certified.reduce(|a, b| a + b).map_or(String::new(), |count| format!("; {count} certified"));
+    format!("{passed} passed, {failed} failed, {skipped} skipped{certified}")
 }
 
 #[cfg(test)]

@@ -35,6 +35,7 @@ impl<'a> Table<'a> {
             Standing::Skipped => "skip",
         };
         let runs = record.runs.iter().map(|run| format!("{:10}{:>10}", run.result(), Seconds(run.seconds)));
+        let runs = runs.chain(record.runs[0].certification().map(String::from));
         let mut text = self.columns([standing, &record.file, record.expectation()], runs);
         for (run, name) in record.runs.iter().zip(self.names) {
             if !run.notes.is_empty() && (!run.solved() || run.flag.is_some()) {

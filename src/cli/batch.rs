@@ -43,6 +43,9 @@ pub struct Batch {
     /// The right answer: sat, unsat or each file's status
     #[arg(long, value_name = "ANSWER", default_value = "status", hide_possible_values = true)]
     expect: Expectation,
+    /// Count an answer only once its proof is confirmed
+    #[arg(long)]
+    certify: bool,
     /// Run only the K-th of N equal shares of the files
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
@@ -87,8 +90,9 @@ fn run_suite(flags: &Batch) -> Result<bool, Error> {
             output::note(&format!("cannot catch signal {signal}: {error}"));
         }
     }
-    let Batch { delta, expect, ref peers, ref solver_flags, ref csv, ref junit, ref report, .. } = *flags;
+    let Batch { delta, expect, certify, ref peers, ref solver_flags, ref csv, ref junit, ref report, .. } =
+        *flags;
     let limits = Limits { time: flags.timeout, memory: flags.memory, stop: &stop };
     let reports = Reports { csv: csv.as_deref(), junit: junit.as_deref(), html: report.as_deref() };
-    batch::run(&files, flags.jobs, Rules { limits, delta, expect, peers, solver_flags }, reports)
+    batch::run(&files, flags.jobs, Rules { limits, delta, expect, certify, peers, solver_flags }, reports)
 }

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::PossibleValue;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use log::LevelFilter;
 
-use super::quantity::{duration, positive, size};
+use super::quantity::{READINGS, duration, one_of, positive, size};
 use crate::solver::{Expectation, Format, Options, Setup, Stopping, Technique, Undefined};
 
 const EXAMPLES: &str = "\
@@ -73,6 +73,9 @@ pub struct Solve {
     /// Answer only once the checker has confirmed a proof
     #[arg(long)]
     certify: bool,
+    /// As --certify, and write the proofs to this file
+    #[arg(long, value_name = "FILE")]
+    pub proof: Option<PathBuf>,
     /// Answer unknown after this long: 30, 500ms, 2m
     #[arg(long, value_name = "T", value_parser = duration)]
     pub timeout: Option<Duration>,
@@ -133,9 +136,6 @@ impl ValueEnum for Expectation {
 const FORMATS: &[(&str, Option<Format>)] =
     &[("auto", None), ("smt2", Some(Format::Smt2)), ("dr", Some(Format::Dr))];
 
-const READINGS: &[(&str, Undefined)] =
-    &[("false", Undefined::False), ("unspecified", Undefined::Unspecified)];
-
 const LOG_LEVELS: &[(&str, LevelFilter)] = &[
     ("trace", LevelFilter::Trace),
     ("debug", LevelFilter::Debug),
@@ -187,13 +187,6 @@ pub struct DReal {
     debug_parsing: bool,
 }
 
-/// Parses the names of a table to its values.
-fn one_of<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(table.iter().map(|&(name, _)| name)).try_map(|text| {
-        table.iter().find(|(name, _)| *name == text).map(|&(_, value)| value).ok_or("not a possible value")
-    })
-}
-
 impl Solve {
     /// `None` for standard input.
     pub fn path(&self) -> Option<&Path> {
@@ -219,7 +212,7 @@ impl Solve {
             exact: self.exact,
             undefined: self.undefined,
             check: self.check,
-            certify: self.certify,
+            certify: self.certify || self.proof.is_some(),
             paper: self.paper,
             local_optimization: !self.no_local_optimization,
             timeout: self.timeout,

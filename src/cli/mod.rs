@@ -4,6 +4,7 @@ mod batch;
 mod flags;
 mod output;
 mod progress;
+mod proofs;
 mod quantity;
 mod reference;
 mod session;
@@ -66,9 +67,9 @@ fn check_solver_flags(flags: &[OsString]) -> Result<(), String> {
     let words = ["efsolve", "FILE"].map(OsString::from).into_iter().chain(flags.to_vec());
     let solve = Cli::try_parse_from(words).map_err(|error| error.to_string())?.solve;
     let is_ours = solve.json || solve.delta.is_some() || solve.timeout.is_some() || solve.memory.is_some();
-    if is_ours || solve.expect.is_some() {
+    if is_ours || solve.expect.is_some() || solve.proof.is_some() {
         return Err(
-            "error: --delta, --timeout, --memory and --expect go before `--`, and batch has no --json".into(),
+            "error: --delta, --timeout, --memory and --expect go before `--`, and batch has no --json or --proof".into(),
         );
     }
     Ok(())

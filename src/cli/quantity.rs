@@ -1,6 +1,20 @@
-//! The values of flags that are numbers, some with a unit.
+//! The values of flags that are words of a table, or numbers, some with a unit.
 
 use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::solver::Undefined;
+
+pub const READINGS: &[(&str, Undefined)] =
+    &[("false", Undefined::False), ("unspecified", Undefined::Unspecified)];
+
+/// Parses the names of a table to its values.
+pub fn one_of<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|&(name, _)| name)).try_map(|text| {
+        table.iter().find(|(name, _)| *name == text).map(|&(_, value)| value).ok_or("not a possible value")
+    })
+}
 
 const SECONDS: &[(&str, f64)] =
     &[("", 1.0), ("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0)];

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::flags::Solve;
 use super::progress::LiveLine;
+use super::proofs::ProofFile;
 use super::watchdog::{Awaited, Limits, Watchdog};
 use super::{Status, misuse, output};
 use crate::plot::{self, NoPlot};
@@ -15,6 +16,7 @@ use crate::solver::{Answer, Error, Host, Interpreter, Monitor, Picture, Question
 struct Session {
     flags: &'static Solve,
     watchdog: Arc<Watchdog>,
+    proofs: Option<Arc<ProofFile>>,
     /// The unknowns that the present search pictures.
     axes: Vec<String>,
     has_answered: bool,
@@ -27,6 +29,7 @@ pub fn run(flags: &'static Solve) -> ! {
     let mut session = Session {
         flags,
         watchdog: Arc::clone(&watchdog),
+        proofs: flags.proof.as_deref().map(|path| Arc::new(ProofFile::create(path, flags.path()))),
         axes: Vec::new(),
         has_answered: false,
         status: Status::Answered,
@@ -90,7 +93,9 @@ impl Session {
     }
 }
 
-fn print_answer(flags: &Solve, report: &Report) {
+fn print_answer(flags: &Solve, proofs: Option<&ProofFile>, report: &Report) {
+    // Whoever has seen the answer may look for its proof.
+    proofs.inspect(|proofs| proofs.add(report));
     output::reply(&if flags.json { report.json() } else { report.text() });
     report.notes().for_each(|note| output::note(&note));
     if flags.stats {
@@ -116,7 +121,7 @@ impl Host for Session {
         }
         self.watchdog.wait(|| {
             self.watchdog.owe(|reason| output::note(&format!("the script was cut short: {reason}")));
-            print_answer(self.flags, report);
+            print_answer(self.flags, self.proofs.as_deref(), report);
         });
         self.watchdog.replied();
         if let Some(path) = self.flags.plot.as_ref().filter(|_| !self.axes.is_empty())
@@ -140,9 +145,10 @@ impl Host for Session {
     }
 
     fn owe(&mut self, question: Question) {
-        let flags = self.flags;
-        self.watchdog
-            .owe(move |reason| print_answer(flags, &question.report(Answer::Unknown(reason), Vec::new())));
+        let (flags, proofs) = (self.flags, self.proofs.clone());
+        self.watchdog.owe(move |reason| {
+            print_answer(flags, proofs.as_deref(), &question.report(Answer::Unknown(reason), Vec::new()))
+        });
     }
 
     fn replied(&mut self) {

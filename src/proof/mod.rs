@@ -1,8 +1,12 @@
 //! A proof as data. docs/proofs.md specifies it, and `check` gives it its meaning.
 
 mod node;
+mod read;
+mod write;
 
 pub use node::{Comparison, Node, Ref};
+pub use read::{Damage, Located, Reader, is_proof};
+pub use write::{Entry, header};
 
 use crate::term::Rational;
 

@@ -11,7 +11,7 @@ use crate::search::{self, Monitor, Reason, Settings, Verdict};
 use crate::syntax::{self, Priority};
 use crate::term::Term;
 
-const LOST_PREMISE: &str = "the witness meets a forall only because delta empties its premise; \
+pub const LOST_PREMISE: &str = "the witness meets a forall only because delta empties its premise; \
     widen the premise, or ask for an exact answer";
 /// How many undefined terms are warned of.
 const MAX_NAMED: usize = 3;
@@ -38,6 +38,7 @@ impl Solver {
         let optima = Objective::optima(&self.stack.objectives, &monitor.optima());
         self.objective_bounds = optima.iter().map(|optimum| (optimum.bounds.lo, optimum.bounds.hi)).collect();
         self.statistics = monitor.statistics();
+        (self.warnings, self.proof) = (decision.warnings, decision.proof);
         decision.answer
     }
 

@@ -36,6 +36,8 @@ pub(super) enum Cause {
     Missing(Quote),
     #[error("the model gives {0} no value of sort {1:?}")]
     Misfit(Quote, Sort),
+    #[error("invalid proof: line {line}: {cause}")]
+    Proof { line: usize, cause: String },
 }
 
 /// An error in a file, in the parts that are printed.
@@ -58,10 +60,11 @@ pub(super) fn error_reply(message: &str) -> String {
 }
 
 impl Error {
-    /// The line and the column, from one, of a mistake in a text.
+    /// The line and the column, from one, of a mistake in a text. In a proof, the column is 1.
     pub fn location(&self) -> Option<(usize, usize)> {
         match &self.0 {
             Cause::Text(error) => Some((error.line, error.column)),
+            Cause::Proof { line, .. } => Some((*line, 1)),
             _ => None,
         }
     }

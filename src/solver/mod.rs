@@ -8,6 +8,7 @@ mod error;
 mod interpreter;
 mod options;
 mod outline;
+mod proof;
 mod script;
 mod stack;
 mod verify;
@@ -21,12 +22,15 @@ pub(crate) use interpreter::{Host, Interpreter, Question, Report, Setup, UNKNOWN
 pub(crate) use options::DEFAULT_DELTA;
 pub use options::{Options, Undefined};
 pub(crate) use outline::{Expectation, Outline};
+pub(crate) use proof::verify_script;
 use stack::{Objective, Stack};
 pub(crate) use verify::{FAILS, HOLDS_EXACTLY, HOLDS_WITHIN};
 
 // What the entry points above take and give.
 pub(crate) use crate::check::ARITHMETIC;
 pub(crate) use crate::decide::{Picture, Refuted};
+use crate::proof::Proof;
+pub(crate) use crate::proof::{header as proof_header, is_proof};
 pub(crate) use crate::search::{Monitor, Reason, Statistics, Stopping, Technique};
 use crate::syntax::Mistake;
 pub(crate) use crate::syntax::{Format, Quote};
@@ -54,6 +58,8 @@ pub struct Solver {
     pub(crate) stack: Stack,
     statistics: Statistics,
     objective_bounds: Vec<(f64, f64)>,
+    warnings: Vec<String>,
+    proof: Option<Proof>,
 }
 
 impl Solver {
@@ -79,6 +85,8 @@ impl Solver {
             stack: Stack::default(),
             statistics: Statistics::default(),
             objective_bounds: Vec::new(),
+            warnings: Vec::new(),
+            proof: None,
         })
     }
 
@@ -117,6 +125,11 @@ impl Solver {
     /// What the last [`check`](Self::check) did.
     pub fn statistics(&self) -> Statistics {
         self.statistics
+    }
+
+    /// Why the answer of the last [`check`](Self::check) may say less than it seems to.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// For each objective, proved lower and upper bounds on its optimum, from the last

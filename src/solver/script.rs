@@ -30,7 +30,7 @@ impl Solver {
         self.read(File::open(&path)?, Some(path.as_ref()))
     }
 
-    fn read(&mut self, input: impl Read, path: Option<&Path>) -> Result<(), Error> {
+    pub(crate) fn read(&mut self, input: impl Read, path: Option<&Path>) -> Result<(), Error> {
         let outcome = self.read_commands(input, path);
         self.stack.sum_penalties();
         outcome

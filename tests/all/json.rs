@@ -26,11 +26,12 @@ fn one_object_for_each_question_and_nothing_else() {
             "term": "n", "sense": "maximize", "lower": 3.0, "upper": 3.0,
             "attained": true, "value": 3.0, "unbounded": false,
         }],
+        "certified": false,
         "warnings": [],
     });
     let unsat = json!({
         "version": 1, "answer": "unsat", "delta": 0.001, "exact": false, "reason": null,
-        "model": null, "rational_model": null, "objectives": [], "warnings": [],
+        "model": null, "rational_model": null, "objectives": [], "certified": false, "warnings": [],
     });
     assert_eq!(found, [sat, unsat]);
 }

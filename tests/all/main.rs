@@ -18,6 +18,7 @@ mod manual;
 mod optima;
 mod oversized;
 mod poles;
+mod proofs;
 mod regressions;
 mod replies;
 mod search;

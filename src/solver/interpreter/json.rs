@@ -52,6 +52,7 @@ impl Report {
             "exact": witness.is_some_and(|witness| witness.is_exact()),
             "objectives": objectives.collect::<Vec<_>>(),
             "reason": if let Answer::Unknown(reason) = answer { Some(code(*reason)) } else { None },
+            "certified": self.proof.is_some(),
             "warnings": self.warnings,
             "statistics": counts.chain(times).collect::<Map<_, _>>(),
         });

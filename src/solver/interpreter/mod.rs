@@ -22,6 +22,7 @@ use crate::search::{Monitor, Settings};
 use crate::syntax::{
     self, Attribute, Change, Command, Fault, Format, Mistake, Query, Quote, Reader, Written, print,
 };
+use crate::term::Term;
 
 /// What is settled before a script begins, and again at each `reset`. The script cannot overrule it.
 pub struct Setup {
@@ -58,6 +59,11 @@ pub trait Host {
     /// Which of the solver's [`unknowns`](Solver::unknowns) the next search is to picture.
     fn axes(&mut self, _solver: &Solver) -> &[String] {
         &[]
+    }
+
+    /// `Some` if the host has dealt with a `check-sat` itself, so that there is no search and no answer.
+    fn intercept(&mut self, _solver: &Solver, _assumptions: &[Term]) -> Option<ControlFlow<()>> {
+        None
     }
 
     /// Runs the search for the answer to a question.
@@ -203,13 +209,17 @@ impl<H: Host> Interpreter<H> {
         let question = self.question(Some(Instant::now()));
         self.host.owe(question.clone());
         let formulas: Vec<_> = assumptions.iter().map(|assumption| assumption.term).collect();
+        if let Some(flow) = self.host.intercept(&self.solver, &formulas) {
+            return Ok(flow);
+        }
         let axes =
             self.host.axes(&self.solver).iter().filter_map(|name| self.solver.stack.scope.constant(name));
         let settings = Settings { axes: axes.collect(), ..self.solver.settings() };
-        let Decision { answer, warnings, picture, .. } =
+        let Decision { answer, warnings, picture, proof } =
             self.host.watch(&question, || self.solver.decide(&formulas, &settings, &question.monitor));
         warnings.iter().for_each(|warning| self.warn(warning));
-        let report = question.report(answer, std::mem::take(&mut self.warnings));
+        let mut report = question.report(answer, std::mem::take(&mut self.warnings));
+        report.proof = proof;
         let flow = self.host.answer(&report, picture);
 
         let assumptions =
@@ -240,6 +250,7 @@ impl<H: Host> Interpreter<H> {
             bare: self.switches.is_on(":smtlib2-compliant"),
             stated: self.stated,
             delta: self.solver.delta(),
+            totality: self.solver.options.totality(),
             objectives: asked.map_or(Vec::new(), |_| self.solver.stack.objectives.clone()),
             monitor: self.host.monitor(),
             opened: self.opened,

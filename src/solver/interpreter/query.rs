@@ -8,6 +8,7 @@ use super::report::{self, Report};
 use super::switches::Switches;
 use crate::check::Value;
 use crate::interval::Interval;
+use crate::proof;
 use crate::search::{Monitor, Optimum, Reason};
 use crate::solver::{Answer, Solver, Witness};
 use crate::syntax::{Priority, Query, Quote, Written, print};
@@ -55,7 +56,7 @@ impl Subject<'_> {
             Query::UnsatCore => self.unsat_core(),
             Query::UnsatAssumptions => self.unsat_assumptions(),
             Query::Objectives => self.objectives(),
-            Query::Proof => Err(Unavailable::Missing("proof")),
+            Query::Proof => self.proof(),
             Query::Info(key) => self.info(key),
             Query::Option(":precision") => Ok(self.solver.delta().to_string()),
             Query::Option(":opt.priority") => Ok(match self.solver.stack.priority {
@@ -107,6 +108,12 @@ impl Subject<'_> {
             Value::Bool(truth) => Some(format!("({} {truth})", print::symbol(name))),
             _ => None,
         })))
+    }
+
+    fn proof(&self) -> Reply {
+        let verdict = self.verdict.filter(|verdict| verdict.report.proof.is_some());
+        let entry = verdict.ok_or(Unavailable::Missing("proof"))?.report.entry();
+        Ok(print::string(&format!("{}{entry}", proof::header())))
     }
 
     fn refutation(&self, wanted: &'static str) -> Result<&Verdict, Unavailable> {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::proof::{Entry, Proof};
 use crate::search::{Monitor, Optimum, Statistics};
 use crate::solver::{Answer, Expectation, Objective, Value, Witness};
 use crate::syntax::{Quote, Sense, print};
-use crate::term::{Sort, rational};
+use crate::term::{Sort, Totality, rational};
 
 /// What the reason for `unknown` follows. A batch reads it back.
 pub const UNKNOWN: &str = "the answer is unknown: ";
@@ -21,6 +22,7 @@ pub struct Question {
     /// What the script's `:status` says, if that is `sat` or `unsat`.
     pub(super) stated: Option<Expectation>,
     pub(super) delta: f64,
+    pub(super) totality: Totality,
     pub(super) objectives: Vec<Objective>,
     pub monitor: Arc<Monitor>,
     /// When reading began, or the last answer was given.
@@ -35,6 +37,7 @@ pub struct Report {
     pub(super) question: Question,
     pub(super) optima: Vec<(Objective, Optimum)>,
     pub(super) warnings: Vec<String>,
+    pub(super) proof: Option<Proof>,
     pub(super) statistics: Statistics,
     closed: Instant,
 }
@@ -54,6 +57,7 @@ impl Question {
             question: self.clone(),
             optima: objectives.iter().cloned().zip(optima).collect(),
             warnings,
+            proof: None,
             statistics: self.monitor.statistics(),
             closed: Instant::now(),
         }
@@ -84,6 +88,11 @@ impl Report {
             Answer::Unsat | Answer::Unknown(_) => {}
         }
         text
+    }
+
+    /// What a file of proofs holds for this answer.
+    pub fn entry(&self) -> Entry<'_> {
+        Entry(self.proof.as_ref(), self.question.totality)
     }
 
     /// What the reply has no place for: the reason for `unknown`, and the bounds on each optimum.
