@@ -225,7 +225,7 @@ impl Checker {
         let (range, is_zero) = (self.state.evaluate(&self.graph, term, &mut self.work), equal == Some(true));
         Signs {
             may_be_negative: range.lo < 0.0 && at_least != Some(true) && at_most != Some(false) && !is_zero,
-            may_be_zero: range.contains(0.0) && ![at_most, at_least, equal].contains(&Some(false)),
+            may_be_zero: !self.state.is_nonzero(term) && ![at_most, at_least, equal].contains(&Some(false)),
             may_be_positive: range.hi > 0.0 && at_most != Some(true) && at_least != Some(false) && !is_zero,
         }
     }

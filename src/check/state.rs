@@ -98,12 +98,40 @@ impl State {
         let range =
             if graph.is_integer(term) { Range::new(range.lo.ceil(), range.hi.floor()) } else { range };
         let known = &mut self.known[term.index()];
-        let new = known.range.meet(range).ok_or(Conflict)?;
+        let new =
+            known.range.meet(range).filter(|&new| !known.is_nonzero || new != Range::ZERO).ok_or(Conflict)?;
         if new != known.range {
             self.clock += 1;
             (known.range, known.changed, known.is_demand) = (new, self.clock, true);
         }
         Ok(())
+    }
+
+    /// Notes that a term is not zero, which a closed range cannot say.
+    fn exclude_zero(&mut self, term: Ref) {
+        if !self.is_nonzero(term) {
+            self.clock += 1;
+            (self.known[term.index()].is_nonzero, self.known[term.index()].changed) = (true, self.clock);
+        }
+    }
+
+    /// Narrows a node to what its children say of it, and returns that.
+    fn update(&mut self, graph: &Graph, term: Ref) -> Result<Range, Conflict> {
+        let range = self.enclose(graph, term);
+        self.require(graph, term, range)?;
+        let is_nonzero = match graph.node(term) {
+            Node::Sum(constant, summands) if let [(_, a)] = summands[..] => {
+                constant.is_zero() && self.is_nonzero(a)
+            }
+            Node::Product(factors) => factors.iter().all(|&(a, _)| self.is_nonzero(a)),
+            Node::Reciprocal(a) | Node::Call(Function::Abs, a) => self.is_nonzero(*a),
+            Node::Call(Function::Sqrt, a) => self.is_nonzero(*a) && self.range(*a).lo >= 0.0,
+            node => matches!(node, Node::Call(Function::Exp, _)),
+        };
+        if is_nonzero {
+            self.exclude_zero(term);
+        }
+        Ok(range)
     }
 
     fn set(&mut self, graph: &Graph, formula: Ref, truth: bool) -> Result<(), Conflict> {
@@ -129,8 +157,7 @@ impl State {
             if known.is_active {
                 graph.node(term).for_each_ref(|child| latest = latest.max(self.known(child).changed));
                 if latest >= known.computed {
-                    let range = self.enclose(graph, term);
-                    self.require(graph, term, range)?;
+                    let range = self.update(graph, term)?;
                     let known = &mut self.known[term.index()];
                     (known.is_demand, known.computed) = (known.range != range, self.clock + 1);
                 }
@@ -146,7 +173,7 @@ impl State {
         for term in graph.below([root], is_new) {
             *work += 500;
             if !self.known(term).is_active || self.known(term).computed == 0 {
-                self.is_refuted |= self.require(graph, term, self.enclose(graph, term)).is_err();
+                self.is_refuted |= self.update(graph, term).is_err();
             }
         }
         self.range(root)
@@ -188,10 +215,19 @@ impl State {
             Node::Pow(a, b) => {
                 or_zero(of(a).clamp(Range::NON_NEGATIVE).pow(of(b)), of(a).lo < 0.0 || !self.is_nonzero(*a))
             }
+            Node::Atan2(y, x) if of(y).hi <= 0.0 && self.is_nonzero(*y) => -(-of(y)).atan2(of(x)),
             Node::Atan2(y, x) => of(y).atan2(of(x)),
             Node::Max(a, b) => of(a).max(of(b)),
             Node::Ite(test, a, b) => {
                 self.truth(*test).map_or(of(a).hull(of(b)), |holds| of(if holds { a } else { b }))
+            }
+            Node::Compare(a, comparison, _) if numbers[0] == Range::ZERO && self.is_nonzero(*a) => {
+                let is_positive =
+                    if of(a).lo >= 0.0 { Some(true) } else { (of(a).hi <= 0.0).then_some(false) };
+                truth(match comparison {
+                    Comparison::Equal => Some(false),
+                    _ => is_positive.map(|is_positive| is_positive == (*comparison == Comparison::AtLeast)),
+                })
             }
             Node::Compare(a, comparison, _) => truth(decide(of(a), *comparison, numbers[0])),
             Node::And(parts) => {
@@ -218,6 +254,9 @@ impl State {
             }
             Node::Compare(a, comparison, _) if let Some(holds) = holds => {
                 let (at, step) = (numbers[0], Range::point(f64::from(!holds && graph.is_integer(a))));
+                if !holds && at == Range::ZERO {
+                    self.exclude_zero(a);
+                }
                 match (comparison, holds) {
                     (Comparison::Equal, true) => self.require(graph, a, at),
                     (Comparison::Equal, false) => Ok(()),
@@ -293,8 +332,7 @@ impl State {
         };
         for a in self.active().filter_map(argument).collect::<Vec<_>>() {
             if self.truth(graph.sign(a, Comparison::Equal)) == Some(false) {
-                self.clock += 1;
-                (self.known[a.index()].is_nonzero, self.known[a.index()].changed) = (true, self.clock);
+                self.exclude_zero(a);
             }
         }
     }

@@ -37,6 +37,13 @@ pub struct Mark {
     steps: usize,
 }
 
+/// What was done since a mark, and has been set aside.
+pub struct Progress {
+    state: State,
+    waiting: Vec<State>,
+    pub steps: Vec<Step>,
+}
+
 impl<'a> Prover<'a> {
     pub fn new(checker: Checker, settings: &'a Settings, monitor: &'a Monitor) -> Self {
         Self { checker, settings, monitor, steps: Vec::new() }
@@ -105,6 +112,22 @@ impl<'a> Prover<'a> {
         self.checker.state = mark.state;
         self.checker.waiting.truncate(mark.waiting);
         self.steps.truncate(mark.steps);
+    }
+
+    /// Goes back to a mark, and keeps what was done since.
+    pub fn suspend(&mut self, mark: &Mark) -> Progress {
+        Progress {
+            state: std::mem::replace(&mut self.checker.state, mark.state.clone()),
+            waiting: self.checker.waiting.split_off(mark.waiting),
+            steps: self.steps.split_off(mark.steps),
+        }
+    }
+
+    /// Takes up what was set aside, from the mark that it started at.
+    pub fn resume(&mut self, progress: Progress) {
+        self.checker.state = progress.state;
+        self.checker.waiting.extend(progress.waiting);
+        self.steps.extend(progress.steps);
     }
 
     /// Runs a way to close the present branch, and undoes it if it fails.

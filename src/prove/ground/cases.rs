@@ -1,107 +1,108 @@
-//! A tree of cases over disjunctions, disequalities and integers, whose leaves go to the simplex or to boxes.
+//! A tree of cases over disjunctions, disequalities and integers, whose leaves go to the simplex, algebra and boxes.
+
+use rustc_hash::FxHashMap;
 
 use super::eliminate::simplify;
-use super::linear::{Farkas, Linear, is_exact, stated_bounds};
-use crate::proof::{Comparison, Node, Ref, Step};
-use crate::prove::boxes;
-use crate::prove::prover::{Open, Prover};
-use crate::term::{Function, Rational};
+use super::linear::{Linear, is_exact};
+use super::race::Race;
+use super::{algebra, choice};
+use crate::proof::{Ref, Step};
+use crate::prove::prover::{Mark, Open, Prover};
 
-pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
-    let open = prover.open();
-    // Each with the number of branches that were open then. It stays unfolded until there are fewer.
-    let mut unfolded: Vec<(Ref, usize)> = Vec::new();
-    while prover.open() >= open {
-        prover.proceed(until)?;
-        unfolded.retain(|&(_, then)| then <= prover.open());
-        if simplify(prover, until)? {
-            continue;
-        }
-        let mut linear = Linear::default();
-        if let Err(conflict) = relax(prover, &mut linear, until)
-            && linear.close(prover, &conflict).is_ok()
-        {
-            continue;
-        }
-        prover.proceed(until)?;
-        if let Some(formula) = disjunct(prover).or_else(|| cut(prover, &mut linear)) {
-            prover.step(Step::Case(formula))?;
-            continue;
-        }
-        let mut terms = foldable(prover);
-        terms.retain(|term| unfolded.iter().all(|(other, _)| other != term));
-        if is_exact(prover) {
-            return Err(Open::Stuck);
-        } else if terms.is_empty() {
-            boxes::refute(prover, until)?;
-        }
-        for term in terms {
-            prover.step(Step::Unfold(term))?;
-            unfolded.push((term, prover.open()));
-        }
+/// Most leaves that are not linear fall to boxes, which get so many times the work that algebra gets.
+const BOXES_SHARE: u64 = 4;
+
+/// A search that can be paused. Each entry of a stack has the number of branches that were open when it was made.
+pub struct Cases {
+    open: usize,
+    unfolded: Vec<(usize, Ref)>,
+    /// The disjuncts whose first branch is under way, each with the moment before it.
+    decisions: Vec<(usize, Ref, Mark)>,
+    /// When a refutation last depended on each disjunct.
+    needed: FxHashMap<Ref, u64>,
+    leaf: Option<Race>,
+}
+
+impl Cases {
+    pub fn new(prover: &Prover) -> Self {
+        let (unfolded, decisions, needed, leaf) = Default::default();
+        Self { open: prover.open(), unfolded, decisions, needed, leaf }
     }
-    Ok(())
-}
 
-fn relax(prover: &mut Prover, linear: &mut Linear, until: u64) -> Result<bool, Farkas> {
-    stated_bounds(prover).into_iter().try_for_each(|bound| linear.add(prover, bound))?;
-    if linear.check(prover, until)? && !is_exact(prover) {
-        linear.add_ranges(prover)?;
-    }
-    linear.check(prover, until)
-}
-
-fn foldable(prover: &Prover) -> Vec<Ref> {
-    use Function::{Abs, Cos, Exp, Floor, Sin, Sqrt};
-    let has_definition = |&term: &Ref| {
-        matches!(
-            prover.checker.graph.node(term),
-            Node::Max(..)
-                | Node::Ite(..)
-                | Node::Reciprocal(_)
-                | Node::Call(Abs | Floor | Sqrt | Exp | Sin | Cos, _)
-        )
-    };
-    prover.state().active().filter(has_definition).collect()
-}
-
-/// A part of the shortest disjunction that has yet to be satisfied.
-fn disjunct(prover: &Prover) -> Option<Ref> {
-    let (graph, state) = (&prover.checker.graph, prover.state());
-    let open = |term| match graph.node(term) {
-        Node::And(parts)
-            if state.truth(term) == Some(false)
-                && parts.iter().all(|&part| state.truth(part) != Some(false)) =>
-        {
-            let mut open = parts.iter().filter(|&&part| state.truth(part).is_none());
-            Some((open.clone().count(), !*open.next()?))
-        }
-        _ => None,
-    };
-    state.active().filter_map(open).min().map(|(_, part)| part)
-}
-
-/// A comparison on neither side of which the simplex can keep its solution.
-fn cut(prover: &mut Prover, linear: &mut Linear) -> Option<Ref> {
-    let solution = linear.simplex.solution();
-    for term in prover.state().active().collect::<Vec<_>>() {
-        let (side, limit): (Ref, Rational) = match prover.checker.graph.node(term).clone() {
-            Node::Compare(a, Comparison::Equal, limit)
-                if prover.state().truth(term) == Some(false)
-                    && linear.value(prover, &solution, a) == limit =>
+    pub fn run(&mut self, prover: &mut Prover, until: u64) -> Result<(), Open> {
+        while prover.open() >= self.open {
+            prover.proceed(until)?;
+            self.unfolded.retain(|&(open, _)| open <= prover.open());
+            if let Some(race) = &mut self.leaf {
+                race.run(prover, until, |prover, end| prover.attempt(|prover| algebra::refute(prover, end)))?;
+                self.leaf = None;
+            } else if let Some((_, disjunct, mark)) =
+                self.decisions.pop_if(|(open, ..)| *open >= prover.open())
             {
-                (a, limit)
+                if !backjump(prover, &mark) {
+                    self.needed.insert(disjunct, prover.work());
+                }
+            } else if !simplify(prover, until)? {
+                self.advance(prover, until)?;
             }
-            _ if prover.checker.graph.is_integer(term) => match linear.value(prover, &solution, term) {
-                value if value.is_int() => continue,
-                value => (term, value),
-            },
-            _ => continue,
-        };
-        let formula = prover.graph().compare(side, Comparison::AtMost, limit);
-        if prover.state().truth(formula).is_none() {
-            return Some(formula);
+        }
+        Ok(())
+    }
+
+    /// Closes the branch by the simplex, or else divides it, unfolds its terms or makes it a leaf.
+    fn advance(&mut self, prover: &mut Prover, until: u64) -> Result<(), Open> {
+        let mut linear = Linear::default();
+        // Exact pivots on long numbers can take longer than any bisection.
+        let patience =
+            if is_exact(prover) { u64::MAX } else { 100_000 * (100 + prover.state().size() as u64) };
+        match linear.relax(prover, until.min(prover.work().saturating_add(patience))) {
+            Err(conflict) if linear.close(prover, &conflict).is_ok() => return Ok(()),
+            Ok(false) => prover.proceed(until)?,
+            _ => {}
+        }
+        let solution = linear.simplex.solution();
+        let disjunct = choice::disjunct(prover, &mut linear, &solution, &self.needed);
+        let mut pieces = choice::pieces(prover);
+        pieces.retain(|&term| self.unfolded.iter().all(|&(_, other)| other != term));
+        if let Some((disjunct, true)) = disjunct {
+            self.decide(prover, disjunct)
+        } else if !pieces.is_empty() {
+            self.unfolded.extend(pieces.iter().map(|&term| (prover.open(), term)));
+            Ok(pieces.into_iter().try_for_each(|term| prover.step(Step::Unfold(term)))?)
+        } else if let Some(formula) = choice::cut(prover, &mut linear, &solution) {
+            self.decide(prover, formula)
+        } else if is_exact(prover) {
+            Err(Open::Stuck)
+        } else if let Some(formula) =
+            disjunct.map(|(formula, _)| formula).or_else(|| choice::singularity(prover))
+        {
+            self.decide(prover, formula)
+        } else {
+            self.leaf = Some(Race::new(prover, BOXES_SHARE));
+            Ok(())
         }
     }
-    None
+
+    fn decide(&mut self, prover: &mut Prover, formula: Ref) -> Result<(), Open> {
+        let decision = (prover.open(), formula, prover.mark());
+        prover.step(Step::Case(formula))?;
+        self.decisions.push(decision);
+        Ok(())
+    }
+}
+
+/// Tries the steps that closed the first branch of a `Case` without that case. If they serve, there is no second.
+fn backjump(prover: &mut Prover, before: &Mark) -> bool {
+    let progress = prover.suspend(before);
+    let replay = |prover: &mut Prover| {
+        progress.steps[1..].iter().try_for_each(|step| match prover.step(step.clone()) {
+            Err(_) if matches!(step, Step::Eliminate(_)) => Ok(()),
+            outcome => Ok(outcome?),
+        })
+    };
+    let is_closed = prover.attempt(replay).is_ok();
+    if !is_closed {
+        prover.resume(progress);
+    }
+    is_closed
 }

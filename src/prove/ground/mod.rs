@@ -1,38 +1,30 @@
 //! Closing a branch without regard to its quantifiers.
 
+mod algebra;
+mod bound;
 mod cases;
+mod choice;
 mod eliminate;
+mod factor;
+mod lattice;
 mod linear;
 mod polynomial;
+mod products;
+mod race;
 
-use super::boxes;
+use self::cases::Cases;
+use self::race::Race;
 use super::prover::{Open, Prover};
-
-/// The work of the first turn, for each node.
-const FIRST_TURN: u64 = 50_000;
 
 /// Closes the present branch before the clock passes `until`. On an error, branches may be left open.
 pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
     if eliminate::simplify(prover, until)? {
         return Ok(());
     }
-    // Neither cases nor boxes suit every formula, so they take turns.
-    let mut turn = FIRST_TURN * (100 + prover.state().size() as u64);
-    let mut boxes_apply = true;
-    loop {
-        let end = if boxes_apply { until.min(prover.work().saturating_add(turn)) } else { until };
-        match prover.attempt(|prover| cases::refute(prover, end)) {
-            Err(Open::Paused) => prover.proceed(until)?,
-            Err(Open::Stuck) if boxes_apply && !linear::is_exact(prover) => {
-                return boxes::refute(prover, until);
-            }
-            outcome => return outcome,
-        }
-        let end = until.min(prover.work().saturating_add(turn));
-        match prover.attempt(|prover| boxes::refute(prover, end)) {
-            Ok(()) => return Ok(()),
-            Err(open) => boxes_apply = open == Open::Paused,
-        }
-        turn = turn.saturating_mul(4);
+    let mut cases = Cases::new(prover);
+    if linear::is_exact(prover) || !choice::is_piecewise(prover) {
+        return cases.run(prover, until);
     }
+    // A box decides many disjunctions at once, as in a network, where cases would go through them all.
+    Race::new(prover, 1).run(prover, until, |prover, end| cases.run(prover, end))
 }

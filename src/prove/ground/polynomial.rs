@@ -31,6 +31,16 @@ pub fn multiply(a: &Monomial, b: &Monomial) -> Monomial {
     product
 }
 
+pub fn divide(a: &Monomial, b: &Monomial) -> Option<Monomial> {
+    let mut quotient = a.clone();
+    for &(base, n) in b {
+        let own = quotient.iter_mut().find(|(own, _)| *own == base)?;
+        own.1 = own.1.checked_sub(n)?;
+    }
+    quotient.retain(|&mut (_, n)| n > 0);
+    Some(quotient)
+}
+
 /// No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Polynomial(pub BTreeMap<Monomial, Rational>);
@@ -61,6 +71,12 @@ impl Polynomial {
             other.0.iter().for_each(|(b, d)| product.add_monomial(multiply(a, b), c * d));
         }
         product
+    }
+
+    pub fn term(&self, graph: &mut Graph) -> Ref {
+        let summands =
+            self.0.iter().map(|(monomial, c)| (c.clone(), graph.product(monomial.to_vec()))).collect();
+        graph.sum(Rational::ZERO, summands)
     }
 
     /// Roughly the nanoseconds that one pass of arithmetic over it takes.
