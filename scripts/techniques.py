@@ -49,7 +49,8 @@ def main() -> None:
     print(f"{len(base)} of {len(every)} are solved with every technique.\n")
     print("| Without | Lost | Twice the work | Half the work | Hit hardest |")
     print("| --- | --: | --: | --: | --- |")
-    for name in re.findall(r'\("([a-z-]+)", Self::', (ROOT / "src/search/settings.rs").read_text()):
+    for variant in re.findall(r"(?m)^    ([A-Z]\w+),$", (ROOT / "src/search/settings.rs").read_text()):
+        name = re.sub(r"\B(?=[A-Z])", "-", variant).lower()
         runs = {problem: work(problem, arguments.timeout, "--without", name) for problem in base}
         ratios = {problem: taken / base[problem] for problem, taken in runs.items() if taken}
         lost = [problem for problem in base if problem not in ratios]

@@ -81,10 +81,8 @@ impl Charts<'_> {
             let [ours, theirs] = pair.map(|run| format!("{} in {}", run.result(), Seconds(run.seconds)));
             chart.mark(at, mark, &format!("{file}\n{us}: {ours}\n{them}: {theirs}"));
         }
-        canvas.legend(
-            LEGEND,
-            &[(BOTH_SOLVED, "both solved".into()), (UNSOLVED, "unsolved: put at the limit".into())],
-        );
+        let legend = [(BOTH_SOLVED, "both solved".into()), (UNSOLVED, "unsolved: put at the limit".into())];
+        canvas.legend(LEGEND, &legend);
         canvas.finish(&title)
     }
 }

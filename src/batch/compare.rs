@@ -20,7 +20,7 @@ pub fn flag(record: &mut Record, names: &[String]) {
     for &one in &credible {
         for &other in &credible {
             if let Some((flag, answer)) = conflict(&record.runs[one], &record.runs[other]) {
-                raise(&mut record.runs[one], flag, format!("{} says {}", names[other], answer.name()));
+                raise(&mut record.runs[one], flag, format!("{} says {answer}", names[other]));
             }
         }
     }
@@ -39,21 +39,19 @@ fn against_expectation(run: &mut Run, expected: &[Answer]) {
     });
     if let Some((flag, index)) = gravest.rev().max_by_key(|&(flag, _)| flag) {
         let place = if expected.len() > 1 { format!(" at check-sat {}", index + 1) } else { String::new() };
-        raise(run, flag, format!("expected {}{place}", expected[index].name()));
+        raise(run, flag, format!("expected {}{place}", expected[index]));
     }
 }
 
 /// The gravest conflict between two runs, and the other's answer in it.
 fn conflict(one: &Run, other: &Run) -> Option<(Flag, Answer)> {
-    let conflicts =
-        one.answers.iter().zip(&other.answers).filter_map(|(&ours, &theirs)| match (ours, theirs) {
-            (Answer::Unsat, Answer::Sat) | (Answer::Sat, Answer::Unsat) => Some((Flag::Disputed, theirs)),
-            (Answer::Unsat, Answer::DeltaSat) | (Answer::DeltaSat, Answer::Unsat) => {
-                Some((Flag::Differs, theirs))
-            }
-            _ => None,
-        });
-    conflicts.max_by_key(|&(flag, _)| flag)
+    let flag = |pair| match pair {
+        (Answer::Unsat, Answer::Sat) | (Answer::Sat, Answer::Unsat) => Some(Flag::Disputed),
+        (Answer::Unsat, Answer::DeltaSat) | (Answer::DeltaSat, Answer::Unsat) => Some(Flag::Differs),
+        _ => None,
+    };
+    let pairs = one.answers.iter().zip(&other.answers);
+    pairs.filter_map(|(&ours, &theirs)| Some((flag((ours, theirs))?, theirs))).max_by_key(|&(flag, _)| flag)
 }
 
 #[cfg(test)]

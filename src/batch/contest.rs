@@ -114,10 +114,8 @@ impl<'a> Contest<'a> {
             Some(FAILS) => {
                 (Ruling::Fails, ["its model fails"].into_iter().chain(lines).map(reply::note).collect())
             }
-            line => (
-                Ruling::Undecided,
-                line.filter(|line| line.starts_with("(error")).map(reply::note).into_iter().collect(),
-            ),
+            Some(line) if line.starts_with("(error") => (Ruling::Undecided, vec![reply::note(line)]),
+            _ => (Ruling::Undecided, Vec::new()),
         })
     }
 }
@@ -126,11 +124,8 @@ impl<'a> Contest<'a> {
 fn solver_names(peers: &[Peer]) -> Vec<String> {
     let peers = peers.iter().map(|peer| peer.program().rsplit('/').next().unwrap_or_default());
     let programs: Vec<_> = ["efsolve"].into_iter().chain(peers).collect();
-    let name = |(index, program): (usize, &&str)| match programs[..index]
-        .iter()
-        .filter(|earlier| *earlier == program)
-        .count()
-    {
+    let earlier = |index: usize| programs[..index].iter().filter(|&&other| other == programs[index]).count();
+    let name = |(index, program): (usize, &&str)| match earlier(index) {
         0 => program.to_string(),
         namesakes => format!("{program} #{}", namesakes + 1),
     };

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::record::{Flag, Record, Ruling};
+use super::record::Record;
 use crate::plot::printable;
 
 pub struct Csv(File);
@@ -26,8 +26,8 @@ impl Csv {
                 &run.result(),
                 &run.solved().to_string(),
                 &format!("{:.6}", run.seconds),
-                run.ruling.map_or("", Ruling::name),
-                run.flag.map_or("", Flag::name),
+                run.ruling.map_or("", Into::into),
+                run.flag.map_or("", Into::into),
                 &run.note(),
                 &run.is_certified.map_or(String::new(), |is_certified| is_certified.to_string()),
             ];

@@ -43,19 +43,14 @@ impl Display for Report<'_> {
             writeln!(out, "{}", self.charts.scatter(peer))?;
         }
         if names.len() > 1 {
-            writeln!(
-                out,
-                r#"<p class="aside">Above the diagonal efsolve is faster. Point at a mark for its file.</p>"#
-            )?;
+            let hint = "Above the diagonal efsolve is faster. Point at a mark for its file.";
+            writeln!(out, r#"<p class="aside">{hint}</p>"#)?;
         }
         let stands_out = |record: &&Record| {
             record.standing() == Standing::Failed || record.runs.iter().any(|run| run.flag.is_some())
         };
-        self.files(
-            out,
-            "Failures and disagreements",
-            &records.iter().filter(stands_out).collect::<Vec<_>>(),
-        )?;
+        let notable: Vec<_> = records.iter().filter(stands_out).collect();
+        self.files(out, "Failures and disagreements", &notable)?;
         self.files(out, "All files", &records.iter().collect::<Vec<_>>())
     }
 }
@@ -108,9 +103,9 @@ fn cells(out: &mut Formatter, run: &Run, fastest: bool) -> fmt::Result {
         None if !run.solved() => "unsolved",
         None => "",
     };
-    let flag = run.flag.map(|flag| format!(" <b>{}</b>", flag.name())).unwrap_or_default();
+    let flag = run.flag.map(|flag| format!(" <b>{flag}</b>")).unwrap_or_default();
     write!(out, r#"<td class="{class}">{}{flag}"#, run.result())?;
-    let ruling = run.ruling.map(|ruling| format!("model: {}", ruling.name()));
+    let ruling = run.ruling.map(|ruling| format!("model: {ruling}"));
     for note in run.certification().into_iter().chain(ruling.iter().chain(&run.notes).map(String::as_str)) {
         write!(out, "<small>{}</small>", Escaped(note))?;
     }

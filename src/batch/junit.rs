@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::record::{Record, Seconds, Standing};
+use super::record::{Record, Run, Seconds, Standing};
 use crate::plot::Escaped;
 
 /// The opening is padded to this length, so that its counts can be rewritten in place.
@@ -54,11 +54,10 @@ impl Junit {
         let properties = ours.is_certified.map_or_else(String::new, |is_certified| {
             format!(r#"<properties><property name="certified" value="{is_certified}"/></properties>"#)
         });
-        let lines = record.runs.iter().zip(names).map(|(run, name)| {
+        let line = |(run, name): (&Run, &String)| {
             format!("{name}: {} in {} {}", run.result(), Seconds(run.seconds), run.note())
-                .trim_end()
-                .to_owned()
-        });
+        };
+        let lines = record.runs.iter().zip(names).map(line).map(|line| line.trim_end().to_owned());
         self.append(&format!(
             "<testcase classname=\"efsolve\" name=\"{}\" time=\"{:.3}\">{properties}{shortfall}<system-out>{}</system-out></testcase>\n",
             Escaped(&record.file),

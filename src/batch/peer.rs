@@ -74,10 +74,8 @@ mod tests {
 
     #[test]
     fn places_are_filled_once_and_words_stay_whole() {
-        assert_eq!(
-            arguments("z3 -T:{timeout} 'p {delta}' --in={file}", "a b; {delta}.smt2"),
-            ["-T:2", "p 0.0001", "--in=a b; {delta}.smt2"]
-        );
+        let filled = arguments("z3 -T:{timeout} 'p {delta}' --in={file}", "a b; {delta}.smt2");
+        assert_eq!(filled, ["-T:2", "p 0.0001", "--in=a b; {delta}.smt2"]);
         assert_eq!(arguments("z3 -model", "a.smt2"), ["-model", "a.smt2"]);
     }
 

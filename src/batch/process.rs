@@ -71,14 +71,9 @@ pub fn run(mut command: Command, input: &str, limits: Limits) -> io::Result<Fini
     let _ = kill_process_group(pid, Signal::KILL);
     let status = child.wait()?;
     // A descendant that left the group may hold a pipe open for ever.
-    let [stdout, stderr] =
-        outputs.map(|output| output.and_then(|text| text.recv_timeout(Duration::from_secs(5)).ok()));
-    Ok(Finished {
-        ending: cut_short.unwrap_or(Ending::Exited(status)),
-        elapsed,
-        stdout: stdout.unwrap_or_default(),
-        stderr: stderr.unwrap_or_default(),
-    })
+    let text = |output: Option<Receiver<String>>| output?.recv_timeout(Duration::from_secs(5)).ok();
+    let [stdout, stderr] = outputs.map(text).map(Option::unwrap_or_default);
+    Ok(Finished { ending: cut_short.unwrap_or(Ending::Exited(status)), elapsed, stdout, stderr })
 }
 
 impl Limits<'_> {

@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Display};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use strum::{EnumString, IntoStaticStr};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, EnumString, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Answer {
     Sat,
     DeltaSat,
@@ -11,28 +14,14 @@ pub enum Answer {
 }
 
 impl Answer {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sat => "sat",
-            Self::DeltaSat => "delta-sat",
-            Self::Unsat => "unsat",
-            Self::Unknown => "unknown",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        [Self::Sat, Self::DeltaSat, Self::Unsat, Self::Unknown]
-            .into_iter()
-            .find(|answer| answer.name() == name)
-    }
-
     pub fn has_model(self) -> bool {
         matches!(self, Self::Sat | Self::DeltaSat)
     }
 }
 
 /// Why a run did not decide every `check-sat` of its file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Shortfall {
     Unknown,
     Timeout,
@@ -42,27 +31,19 @@ pub enum Shortfall {
 }
 
 /// What the referee made of a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Ruling {
     Exact,
+    #[strum(to_string = "within delta")]
     WithinDelta,
     Fails,
     Undecided,
 }
 
-impl Ruling {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::WithinDelta => "within delta",
-            Self::Fails => "fails",
-            Self::Undecided => "undecided",
-        }
-    }
-}
-
 /// What speaks against a run's answer, from the least grave to the most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Flag {
     /// `unsat` here and `delta-sat` there, or the reverse. Both can be right.
     Differs,
@@ -72,17 +53,6 @@ pub enum Flag {
     Disputed,
     /// Against the expected answer, or against the referee.
     Wrong,
-}
-
-impl Flag {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Differs => "differs",
-            Self::Unexpected => "unexpected",
-            Self::Disputed => "disputed",
-            Self::Wrong => "wrong",
-        }
-    }
 }
 
 /// One solver on one file.
@@ -104,12 +74,8 @@ impl Run {
     /// In a word or two, as a table has it.
     pub fn result(&self) -> String {
         match (self.shortfall, self.answers.as_slice()) {
-            (Some(Shortfall::Unknown), _) => "unknown".into(),
-            (Some(Shortfall::Timeout), _) => "timeout".into(),
-            (Some(Shortfall::Memory), _) => "memory".into(),
-            (Some(Shortfall::Error), _) => "error".into(),
-            (Some(Shortfall::Crash), _) => "crash".into(),
-            (None, [answer]) => answer.name().into(),
+            (Some(shortfall), _) => shortfall.to_string(),
+            (None, [answer]) => answer.to_string(),
             (None, answers) => format!("{} answers", answers.len()),
         }
     }
@@ -175,7 +141,7 @@ impl Record {
         match self.expected.split_first() {
             Some((first, rest)) if rest.iter().any(|other| other != first) => "mixed",
             Some((Answer::Unknown, _)) | None => "",
-            Some((first, _)) => first.name(),
+            Some((first, _)) => first.into(),
         }
     }
 }

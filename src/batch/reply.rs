@@ -20,7 +20,7 @@ pub struct Reply<'a> {
 }
 
 fn answer(line: &str) -> Option<Answer> {
-    Answer::named(line.trim()).or(line.starts_with("delta-sat with").then_some(Answer::DeltaSat))
+    line.trim().parse().ok().or(line.starts_with("delta-sat with").then_some(Answer::DeltaSat))
 }
 
 /// The text of `(error "...")`, in which SMT-LIB doubles each quotation mark. It may go on past the line.
@@ -105,12 +105,8 @@ mod tests {
 
     fn finished(wait_status: i32, seconds: u64, stdout: &str) -> Finished {
         let ending = Ending::Exited(ExitStatus::from_raw(wait_status));
-        Finished {
-            ending,
-            elapsed: Duration::from_secs(seconds),
-            stdout: stdout.into(),
-            stderr: String::new(),
-        }
+        let elapsed = Duration::from_secs(seconds);
+        Finished { ending, elapsed, stdout: stdout.into(), stderr: String::new() }
     }
 
     #[test]
@@ -128,12 +124,8 @@ mod tests {
             (finished(PANIC_STATUS << 8, 1, ""), 1, "crash"),
         ];
         for (finished, checks, result) in cases {
-            assert_eq!(
-                read(&finished, Author::Peer, checks, LIMIT).run.result(),
-                result,
-                "{:?}",
-                finished.stdout
-            );
+            let run = read(&finished, Author::Peer, checks, LIMIT).run;
+            assert_eq!(run.result(), result, "{:?}", finished.stdout);
         }
     }
 

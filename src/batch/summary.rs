@@ -62,19 +62,11 @@ mod tests {
             [solved(0.5), solved(4.0)],
             [solved(1.0), Run { shortfall: Some(Shortfall::Timeout), seconds: 60.0, ..Run::default() }],
             [solved(1.0), Run { flag: Some(Flag::Wrong), ..solved(0.001) }],
-        ]
-        .map(|runs| Record {
-            file: String::new(),
-            delta: 0.1,
-            expected: Vec::new(),
-            runs: runs.into(),
-        });
-        assert_eq!(
-            rows(&["us".into(), "them".into()], &records)[1..],
-            [
-                ["us", "4", "0", "0", "0", "3.500 s", ""],
-                ["them", "2", "1", "0", "1", "6.000 s", "4.00x on 2"]
-            ]
-        );
+        ];
+        let record = |runs| Record { file: String::new(), delta: 0.1, expected: Vec::new(), runs };
+        let rows = rows(&["us".into(), "them".into()], &records.map(Vec::from).map(record));
+        assert_eq!(rows.len(), 3);
+        assert_eq!(rows[1], ["us", "4", "0", "0", "0", "3.500 s", ""]);
+        assert_eq!(rows[2], ["them", "2", "1", "0", "1", "6.000 s", "4.00x on 2"]);
     }
 }

@@ -39,7 +39,7 @@ impl<'a> Table<'a> {
         let mut text = self.columns([standing, &record.file, record.expectation()], runs);
         for (run, name) in record.runs.iter().zip(self.names) {
             if !run.notes.is_empty() && (!run.solved() || run.flag.is_some()) {
-                let what = run.flag.map_or_else(|| run.result(), |flag| flag.name().to_uppercase());
+                let what = run.flag.map_or_else(|| run.result(), |flag| flag.to_string().to_uppercase());
                 text += &line(&format!("        {name}: {what}: {}", run.note()));
             }
         }

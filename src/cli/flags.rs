@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use log::LevelFilter;
+use strum::VariantNames;
 
 use super::quantity::{READINGS, duration, one_of, positive, size};
 use crate::solver::{Expectation, Format, Options, Setup, Stopping, Technique, Undefined};
@@ -113,7 +114,7 @@ pub struct Solve {
     #[arg(long)]
     no_local_optimization: bool,
     /// Switch techniques off, to measure what they buy
-    #[arg(long, hide = true, value_name = "TECHNIQUE", value_delimiter = ',', value_parser = one_of(Technique::ALL))]
+    #[arg(long, hide = true, value_name = "TECHNIQUE", value_delimiter = ',', value_parser = technique())]
     without: Vec<Technique>,
     #[command(flatten)]
     pub dreal: DReal,
@@ -185,6 +186,10 @@ pub struct DReal {
     debug_scanning: bool,
     #[arg(long, hide = true)]
     debug_parsing: bool,
+}
+
+fn technique() -> impl TypedValueParser<Value = Technique> {
+    PossibleValuesParser::new(Technique::VARIANTS).try_map(|name| name.parse::<Technique>())
 }
 
 impl Solve {

@@ -1,10 +1,13 @@
 //! What a search is told: tolerances, threads, and which techniques it may use.
 
+use strum::{EnumIter, EnumString, VariantNames};
+
 use crate::local::Stopping;
 use crate::term::{Assignment, Totality, Var};
 
 /// A part of the default search that can be switched off, to measure what it buys.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Technique {
     Substitution,
     LocalSearch,
@@ -20,26 +23,6 @@ pub enum Technique {
     Asymptotics,
     Tangents,
     ClauseLearning,
-}
-
-impl Technique {
-    /// Each technique with its name.
-    pub const ALL: &[(&str, Self)] = &[
-        ("substitution", Self::Substitution),
-        ("local-search", Self::LocalSearch),
-        ("lp-candidates", Self::LpCandidates),
-        ("taylor-models", Self::TaylorModels),
-        ("higher-orders", Self::HigherOrders),
-        ("linear-relaxation", Self::LinearRelaxation),
-        ("monotonicity", Self::Monotonicity),
-        ("influence", Self::Influence),
-        ("exact-linear", Self::ExactLinear),
-        ("symbolic-instances", Self::SymbolicInstances),
-        ("factoring", Self::Factoring),
-        ("asymptotics", Self::Asymptotics),
-        ("tangents", Self::Tangents),
-        ("clause-learning", Self::ClauseLearning),
-    ];
 }
 
 /// The caller ensures that `0 < inner_delta < epsilon < delta`.

@@ -13,7 +13,7 @@ pub fn settings(choices: &mut Choices) -> Settings {
     let delta = choices.pick(&[0.001, 0.1, 0.01, 0.000_001]);
     let (epsilon, inner_delta) = choices.pick(&[(0.99, 0.98), (0.99, 0.98), (0.5, 0.25), (0.9, 0.1)]);
     let odds = choices.pick(&[0, 0, 6, 2]);
-    let techniques = Technique::ALL.iter().map(|entry| entry.1);
+    let techniques = <Technique as strum::IntoEnumIterator>::iter();
     let exact = choices.one_in(4);
     Settings {
         delta,
