@@ -49,13 +49,8 @@ pub struct Watchdog {
 
 impl Watchdog {
     pub fn start(limits: Limits) -> Arc<Self> {
-        let state = State {
-            deadline: None,
-            breached: None,
-            is_waiting: false,
-            monitor: None,
-            last_words: Box::new(drop),
-        };
+        let last_words = Box::new(drop);
+        let state = State { deadline: None, breached: None, is_waiting: false, monitor: None, last_words };
         let watchdog = Arc::new(Self { limits, signalled: Arc::default(), state: Mutex::new(state) });
         watchdog.restart_clock();
         let shared = Arc::clone(&watchdog);

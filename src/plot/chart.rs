@@ -103,11 +103,8 @@ impl Canvas {
         self.add(format_args!(r#"<path d="{lines}" fill="none" stroke="{FAINT_INK}"/>"#));
         self.text([left + side / 2.0, bottom + 38.0], r#"text-anchor="middle""#, &axes[0].label);
         let upright = r#"text-anchor="middle" transform="rotate(-90)""#;
-        self.text(
-            [-(top + side / 2.0), left - (20.0 + CHARACTER * widest as f64).min(62.0)],
-            upright,
-            &axes[1].label,
-        );
+        let margin = (20.0 + CHARACTER * widest as f64).min(62.0);
+        self.text([-(top + side / 2.0), left - margin], upright, &axes[1].label);
         Chart { canvas: self, corner, side, axes, labelled: Vec::new() }
     }
 
@@ -136,10 +133,8 @@ pub struct Chart<'a> {
 
 impl Chart<'_> {
     fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        [
-            self.corner[0] + self.side * self.axes[0].fraction(x),
-            self.corner[1] + self.side * (1.0 - self.axes[1].fraction(y)),
-        ]
+        let ([left, top], [across, up]) = (self.corner, &self.axes);
+        [left + self.side * across.fraction(x), top + self.side * (1.0 - up.fraction(y))]
     }
 
     pub fn mark(&mut self, at: [f64; 2], mark: Mark, tip: &str) {

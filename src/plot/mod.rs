@@ -50,11 +50,7 @@ pub fn axes(solver: &Solver, names: Option<&str>) -> Result<Vec<String>, NoPlot>
 pub fn draw(path: &Path, axes: &[String], report: &Report, picture: Option<Picture>) -> Result<(), NoPlot> {
     let witness: Option<Vec<f64>> =
         axes.iter().map(|name| Some(report.answer.witness()?.get(name)?.to_f64())).collect();
-    let figure = Figure {
-        answer: &report.headline(),
-        names: axes,
-        witness: witness.as_deref(),
-        picture: &picture.ok_or(NoPlot::NoPicture)?,
-    };
+    let (answer, picture) = (&report.headline(), &picture.ok_or(NoPlot::NoPicture)?);
+    let figure = Figure { answer, names: axes, witness: witness.as_deref(), picture };
     fs::write(path, figure.svg()).map_err(|error| NoPlot::Unwritten(path.into(), error))
 }

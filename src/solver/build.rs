@@ -1,6 +1,6 @@
 //! Stating a problem as terms.
 
-use super::stack::{Assertion, Stamp};
+use super::stack::Stamp;
 use super::{Cause, Error, Solver};
 use crate::syntax::{self, Mistake, Passage, Sense};
 use crate::term::{self, Quantifier, Sort, rational};
@@ -111,9 +111,7 @@ impl Solver {
     ///
     /// If the term is not a formula.
     pub fn assert(&mut self, formula: Term) -> Result<(), Error> {
-        let formula = self.index_like(formula, Sort::Bool)?;
-        self.stack.assertions.push(Assertion { formula, label: None, text: "".into(), is_axiom: false });
-        Ok(())
+        self.index_like(formula, Sort::Bool).map(|formula| self.stack.assert(formula, None, "", false))
     }
 
     /// Asks for a witness at which a term is least, within δ. Earlier objectives take priority.

@@ -79,15 +79,8 @@ impl Solver {
         if options.delta.is_some() {
             options.validate(None)?;
         }
-        Ok(Self {
-            options,
-            precision: None,
-            stack: Stack::default(),
-            statistics: Statistics::default(),
-            objective_bounds: Vec::new(),
-            warnings: Vec::new(),
-            proof: None,
-        })
+        let (stack, statistics, objective_bounds, warnings) = Default::default();
+        Ok(Self { options, precision: None, stack, statistics, objective_bounds, warnings, proof: None })
     }
 
     fn validate(&self) -> Result<(), Mistake> {
@@ -102,10 +95,8 @@ impl Solver {
     /// The names of the `Real` and `Int` constants, in the order of declaration.
     pub(crate) fn unknowns(&self) -> impl Iterator<Item = &str> {
         let scope = &self.stack.scope;
-        scope
-            .constants()
-            .filter(|&var| scope.terms.var_sort(var) != Sort::Bool)
-            .map(|var| scope.terms.name(var))
+        let numbers = scope.constants().filter(|&var| scope.terms.var_sort(var) != Sort::Bool);
+        numbers.map(|var| scope.terms.name(var))
     }
 
     /// Opens a level of the stack.

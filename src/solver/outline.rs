@@ -88,12 +88,8 @@ mod tests {
               set-info :status sat) (check-sat)
             (set-option :precision 0.5) (check-sat-assuming (p))
             (set-info :status unsat) (check-sat) (exit) (check-sat)";
-        assert_eq!(
-            Outline::read(Reader::new(script.as_bytes()), None).unwrap(),
-            Outline {
-                delta: Some(0.25),
-                statuses: vec![Some(Expectation::Sat), None, Some(Expectation::Unsat)]
-            }
-        );
+        let outline = Outline::read(Reader::new(script.as_bytes()), None).unwrap();
+        let statuses = vec![Some(Expectation::Sat), None, Some(Expectation::Unsat)];
+        assert_eq!(outline, Outline { delta: Some(0.25), statuses });
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::stack::{Assertion, Stack};
+use super::stack::Stack;
 use super::{Error, Solver};
 use crate::syntax::{self, Change, Command, Fault, Format, Reader};
 
@@ -77,18 +77,11 @@ impl Solver {
     pub(super) fn change(&mut self, change: Change) -> Result<(), Fault> {
         match change {
             Change::Declared => {}
-            Change::Assert { formula, label } => self.stack.assertions.push(Assertion {
-                formula: formula.term,
-                label: label.map(Into::into),
-                text: formula.text.into(),
-                is_axiom: false,
-            }),
-            Change::Axiom { text, label } => self.stack.assertions.push(Assertion {
-                formula: self.stack.scope.terms.boolean(true),
-                label: label.map(Into::into),
-                text: text.into(),
-                is_axiom: true,
-            }),
+            Change::Assert { formula, label } => self.stack.assert(formula.term, label, formula.text, false),
+            Change::Axiom { text, label } => {
+                let truth = self.stack.scope.terms.boolean(true);
+                self.stack.assert(truth, label, text, true);
+            }
             Change::Penalize { group, penalty } => self.stack.penalize(group, penalty),
             Change::Optimize(sense, objective) => self.stack.optimize(sense, objective.term, objective.text),
             Change::Push(levels) => self.stack.push(levels),

@@ -41,11 +41,8 @@ impl Objective {
 
     /// Whether a point that is feasible as written gives one end of the bounds.
     pub fn is_attained(&self, optimum: &Optimum) -> bool {
-        if self.sense == Sense::Minimize {
-            optimum.bounds.hi < f64::INFINITY
-        } else {
-            optimum.bounds.lo > f64::NEG_INFINITY
-        }
+        let cost = if self.sense == Sense::Minimize { optimum.bounds } else { -optimum.bounds };
+        cost.hi < f64::INFINITY
     }
 }
 
@@ -160,9 +157,8 @@ impl Stack {
     /// An axiom from the assertion `first` on cannot go while the definitions that expanded it stay.
     fn check_retraction(&self, first: usize) -> Result<(), Mistake> {
         if self.keeps_names && self.assertions[first..].iter().any(|assertion| assertion.is_axiom) {
-            return Err(Mistake::Unsupported(
-                "under `:global-declarations`, retractions of a function's axiom",
-            ));
+            let feature = "under `:global-declarations`, retractions of a function's axiom";
+            return Err(Mistake::Unsupported(feature));
         }
         Ok(())
     }
@@ -186,6 +182,15 @@ impl Stack {
             let summands: Vec<Term> = group.iter().map(|&(_, penalty)| penalty).collect();
             self.objectives[group[0].0].cost = self.scope.terms.op(Op::Add, &summands);
         }
+    }
+
+    pub fn assert(&mut self, formula: Term, label: Option<&str>, text: &str, is_axiom: bool) {
+        self.assertions.push(Assertion {
+            formula,
+            label: label.map(Into::into),
+            text: text.into(),
+            is_axiom,
+        });
     }
 
     pub fn optimize(&mut self, sense: Sense, term: Term, text: &str) {

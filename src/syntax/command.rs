@@ -203,11 +203,10 @@ impl<'a> Parser<'a, '_> {
     fn assertion(&mut self) -> Result<Command<'a>, Fault> {
         let formula = self.written(Some(Sort::Bool))?;
         let label = self.label.filter(|&(_, term)| term == formula.term).map(|(name, _)| name);
-        Ok(Command::Change(if self.axiom(formula.term)? {
-            Change::Axiom { text: formula.text, label }
-        } else {
-            Change::Assert { formula, label }
-        }))
+        if self.axiom(formula.term)? {
+            return Ok(Command::Change(Change::Axiom { text: formula.text, label }));
+        }
+        Ok(Command::Change(Change::Assert { formula, label }))
     }
 
     /// z3 takes assumptions here.

@@ -9,10 +9,7 @@ use super::error::{Fault, Mistake};
 use super::function::Function;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::scope::{GRAMMAR, Symbol};
-
-/// What was read, or else the feature that it needs.
-type Supported<T> = Result<T, &'static str>;
+use super::scope::{GRAMMAR, Supported, Symbol};
 
 impl<'a> Parser<'a, '_> {
     pub fn declaration(&mut self, has_list: bool) -> Result<Command<'a>, Fault> {

@@ -42,17 +42,10 @@ fn infix(text: &str) -> Option<(&str, Level)> {
 
 /// What waits for operands.
 enum Pending<'a> {
-    Operator {
-        token: Token<'a>,
-        name: &'a str,
-        level: Level,
-        arity: usize,
-    },
+    /// A prefix or infix operator, with its SMT-LIB name.
+    Operator { token: Token<'a>, name: &'a str, level: Level, arity: usize },
     /// An open parenthesis, perhaps after a function. Its contents are the operands from `base` on.
-    Group {
-        function: Option<Token<'a>>,
-        base: usize,
-    },
+    Group { function: Option<Token<'a>>, base: usize },
 }
 
 struct Parser<'a, 's> {

@@ -97,6 +97,15 @@ impl Mistake {
         Self::Unknown { kind, name: name.into(), near: nearest(name, known).map(Quote::from) }
     }
 
+    pub fn unexpected(expected: &'static str, found: &str) -> Self {
+        Self::Unexpected { expected, found: found.into() }
+    }
+
+    /// Checks that `what`, which is `size`, is within its limit.
+    pub fn check_limit(what: &'static str, size: usize, limit: usize) -> Result<(), Self> {
+        if size > limit { Err(Self::Limit { what, limit }) } else { Ok(()) }
+    }
+
     pub fn at(self, span: Range<usize>) -> Fault {
         Fault { mistake: Box::new(self), span }
     }

@@ -1,7 +1,5 @@
 //! The functions that a term may call, beyond the built-in operators.
 
-use std::cmp::Ordering;
-
 use crate::term::{Op, Operator, Rational, Sort, SortError, Term, Terms, Var};
 
 /// A function with parameters. Each call of one that has a body expands it.
@@ -21,7 +19,7 @@ impl Function {
         let pairs: Vec<(Var, Term)> =
             self.parameters.iter().copied().zip(arguments.iter().copied()).collect();
         for (argument, &(parameter, term)) in pairs.iter().enumerate() {
-            check_sort(terms.var_sort(parameter), terms.sort(term), argument)?;
+            SortError::check_sort(terms.var_sort(parameter), terms.sort(term), argument)?;
         }
         let Some(body) = self.body else {
             let result = terms.new_var("", self.sort);
@@ -66,21 +64,13 @@ pub fn pseudo_boolean(
     let [zero, one] = [Rational::ZERO, Rational::ONE].map(|n| terms.number(n, Sort::Int));
     let mut summands = Vec::new();
     for (position, &formula) in formulas.iter().enumerate() {
-        check_sort(Sort::Bool, terms.sort(formula), indices.len() + position)?;
+        SortError::check_sort(Sort::Bool, terms.sort(formula), indices.len() + position)?;
         summands.push(terms.op(Op::Ite, &[formula, *indices.get(1 + position).unwrap_or(&one), zero]));
     }
     let sum = terms.op(Op::Add, if summands.is_empty() { std::slice::from_ref(&zero) } else { &summands });
     terms.apply(comparison, &[sum, indices[0]])
 }
 
-fn check_sort(wanted: Sort, found: Sort, argument: usize) -> Result<(), SortError> {
-    wanted.admit(found).map_err(|expected| SortError::Mismatch { argument, expected, found })
-}
-
 fn check_arity(arity: usize, found: usize) -> Result<(), SortError> {
-    match found.cmp(&arity) {
-        Ordering::Less => Err(SortError::TooFew { least: arity, found }),
-        Ordering::Equal => Ok(()),
-        Ordering::Greater => Err(SortError::TooMany { most: arity, found }),
-    }
+    SortError::check_arity((arity, arity), found)
 }

@@ -137,6 +137,20 @@ impl<'a> Lexer<'a> {
         if fits(&token) { Ok(token) } else { Err(self.unexpected(token, expected)) }
     }
 
+    /// Passes over tokens until `depth` parentheses, and any that open on the way, are closed.
+    pub fn skip(&mut self, mut depth: usize) -> Result<(), Fault> {
+        loop {
+            match self.expect_that(|token| token.kind != Kind::End, "`)`")?.kind {
+                Kind::Open => depth += 1,
+                Kind::Close => depth -= 1,
+                _ => {}
+            }
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+
     pub fn unexpected(&self, token: Token, expected: &'static str) -> Fault {
         let span = token.span();
         let is_digit = |c: char| c.is_ascii_digit();
@@ -146,7 +160,7 @@ impl<'a> Lexer<'a> {
             Kind::End => Mistake::Ended(expected),
             Kind::Comma if between_digits => Mistake::DecimalComma,
             Kind::String if expected == "a term" => Mistake::Unsupported("strings"),
-            _ => Mistake::Unexpected { expected, found: token.text.into() },
+            _ => Mistake::unexpected(expected, token.text),
         }
         .at(span)
     }
@@ -173,10 +187,7 @@ fn refusal(first: char) -> Mistake {
         '"' => Mistake::Unclosed("string"),
         _ if is_dash(first) => Mistake::TypographicMinus(first),
         _ if first.is_control() => Mistake::Control(first),
-        _ => Mistake::Unexpected {
-            expected: "a name, a number or an operator",
-            found: (&*first.to_string()).into(),
-        },
+        _ => Mistake::unexpected("a name, a number or an operator", &first.to_string()),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Numeric literals, read exactly: `42`, `-1.5e3`, `9.`, `.5`, `0x1.8p3`.
 
-use dashu_int::{IBig, UBig};
+use dashu_int::UBig;
 use nom::branch::alt;
 use nom::bytes::complete::{tag_no_case, take_while};
 use nom::character::complete::{char, digit1, one_of};
@@ -51,9 +51,7 @@ pub fn read(word: &str) -> Result<Option<(Rational, Sort)>, Mistake> {
 impl Literal<'_> {
     fn value(&self) -> Result<Rational, Mistake> {
         let fraction = self.fraction.unwrap_or("").trim_end_matches('0');
-        if self.whole.len() + fraction.len() > MAX_DIGITS {
-            return Err(Mistake::Limit { what: "the number of digits", limit: MAX_DIGITS });
-        }
+        Mistake::check_limit("the number of digits", self.whole.len() + fraction.len(), MAX_DIGITS)?;
         let exponent = self.exponent.map_or(Some(0), |digits| digits.parse::<isize>().ok());
         let exponent = exponent
             .filter(|exponent| exponent.unsigned_abs() <= MAX_EXPONENT)
@@ -64,11 +62,7 @@ impl Literal<'_> {
         let (base, places_a_digit) = if self.radix == 16 { (2u8, 4) } else { (10, 1) };
         let shift = exponent - places_a_digit * fraction.len() as isize;
         let scale = UBig::from(base).pow(shift.unsigned_abs());
-        Ok(if shift >= 0 {
-            (mantissa * scale).into()
-        } else {
-            Rational::from_parts(IBig::from(mantissa), scale)
-        })
+        Ok(if shift >= 0 { (mantissa * scale).into() } else { Rational::from_parts(mantissa.into(), scale) })
     }
 }
 

@@ -62,9 +62,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn ignore(&mut self, key: Token) -> Result<(), Fault> {
-        self.scope
-            .warnings
-            .push(format!("the attribute {} is unknown, and has no effect", Quote::from(key.text)));
+        let warning = format!("the attribute {} is unknown, and has no effect", Quote::from(key.text));
+        self.scope.warnings.push(warning);
         self.attribute_value().map(drop)
     }
 }

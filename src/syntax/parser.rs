@@ -82,9 +82,8 @@ impl<'a, 's> Parser<'a, 's> {
             let name = self.symbol()?;
             // Under a binder the name could carry a bound variable out of its scope.
             if self.binders == 0 {
-                self.scope
-                    .define(name.name(), Symbol::Label(term))
-                    .map_err(|mistake| mistake.at(name.span()))?;
+                let defined = self.scope.define(name.name(), Symbol::Label(term));
+                defined.map_err(|mistake| mistake.at(name.span()))?;
                 self.label = Some((name.name(), term));
                 if let Some(call) = &mut self.open_call {
                     call.labelled.push(term);
@@ -100,17 +99,8 @@ impl<'a, 's> Parser<'a, 's> {
         if first.kind == Kind::Close || first.is_keyword() {
             return Ok("");
         }
-        let mut depth = 0usize;
-        loop {
-            match self.lexer.expect_that(|token| token.kind != Kind::End, "`)`")?.kind {
-                Kind::Open => depth += 1,
-                Kind::Close => depth -= 1,
-                _ => {}
-            }
-            if depth == 0 {
-                return Ok(&self.lexer.source[first.start..self.lexer.offset]);
-            }
-        }
+        self.lexer.skip(0)?;
+        Ok(&self.lexer.source[first.start..self.lexer.offset])
     }
 
     /// Passes over all that comes before the closing parenthesis.

@@ -23,11 +23,8 @@ pub fn symbol(text: &str) -> Cow<'_, str> {
 /// A name on a line of dReal's model, where it needs bars only if it is not one word.
 pub fn name(name: &str) -> Cow<'_, str> {
     let is_simple = |c: char| c.is_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
-    if name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_simple) {
-        name.into()
-    } else {
-        format!("|{name}|").into()
-    }
+    let is_word = name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_simple);
+    if is_word { name.into() } else { format!("|{name}|").into() }
 }
 
 pub fn string(text: &str) -> String {

@@ -68,14 +68,8 @@ pub struct Reader<R> {
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R) -> Self {
-        Self {
-            input: BufReader::with_capacity(CHUNK, input),
-            decoder: Decoder::default(),
-            ended: false,
-            buffer: String::new(),
-            origin: Position::default(),
-            taken: 0,
-        }
+        let (input, decoder) = (BufReader::with_capacity(CHUNK, input), Decoder::default());
+        Self { input, decoder, ended: false, buffer: String::new(), origin: Position::default(), taken: 0 }
     }
 
     /// The format that the file's extension names, or else the one that its first word belongs to.
@@ -125,12 +119,8 @@ impl<R: Read> Reader<R> {
     fn take(&mut self, length: usize) -> Passage<'_> {
         let offset = self.taken;
         self.taken += length;
-        Passage {
-            text: &self.buffer[offset..self.taken],
-            surroundings: &self.buffer,
-            offset,
-            origin: self.origin,
-        }
+        let text = &self.buffer[offset..self.taken];
+        Passage { text, surroundings: &self.buffer, offset, origin: self.origin }
     }
 
     /// Drops what was handed out and reads on. Returns false once there is nothing to add.

@@ -22,13 +22,13 @@ const MAX_EXPANSION: usize = 1_000_000;
 /// Words of the grammar, which open a term that is no call.
 pub const GRAMMAR: &[&str] = &["let", "forall", "exists", "!", "_", "as"];
 
+/// What was read, or else the feature that it needs.
+pub type Supported<T> = Result<T, &'static str>;
+
 #[derive(Clone, Debug)]
 pub enum Symbol {
-    Constant {
-        var: Var,
-        term: Term,
-        bounds: Option<Term>,
-    },
+    /// Declared, with the formula that keeps it in its range.
+    Constant { var: Var, term: Term, bounds: Option<Term> },
     /// A definition without parameters, and the sort that it was given.
     Alias(Term, Sort),
     /// An index among the scope's functions.
@@ -62,8 +62,7 @@ pub struct Scope {
     functions: Vec<Function>,
     /// Each function that an assertion has defined, with its index and as it was declared.
     axioms: Vec<(usize, Function)>,
-    /// Each with its domain, or else the feature that it needs.
-    sorts: IndexMap<Box<str>, Result<Domain, &'static str>, FxBuildHasher>,
+    sorts: IndexMap<Box<str>, Supported<Domain>, FxBuildHasher>,
     /// The words in declarations of datatypes. Those that name nothing else are not supported.
     datatype_words: IndexSet<Box<str>, FxBuildHasher>,
 }
@@ -261,10 +260,10 @@ impl Scope {
                 pseudo_boolean(&mut self.terms, comparison, weights, arguments)
             }
             Callee::Defined(index) => {
-                for (position, &argument) in
-                    arguments.iter().enumerate().take(self.functions[index].parameters.len())
+                for (parameter, &argument) in
+                    self.functions[index].parameters.clone().into_iter().zip(arguments)
                 {
-                    let wanted = self.terms.var_sort(self.functions[index].parameters[position]);
+                    let wanted = self.terms.var_sort(parameter);
                     self.doubt_integer(argument, wanted, "an argument of", name);
                 }
                 self.functions[index].expand(&mut self.terms, arguments)
@@ -279,16 +278,9 @@ impl Scope {
     }
 
     fn check_size(&self) -> Result<(), Mistake> {
-        if self.terms.size() > MAX_TERMS {
-            return Err(Mistake::Limit { what: "the number of terms", limit: MAX_TERMS });
-        }
-        if self.terms.constant_bits() / 8 > MAX_CONSTANT_BYTES {
-            return Err(Mistake::Limit {
-                what: "the size in bytes of all constants",
-                limit: MAX_CONSTANT_BYTES,
-            });
-        }
-        Ok(())
+        Mistake::check_limit("the number of terms", self.terms.size(), MAX_TERMS)?;
+        let bytes = self.terms.constant_bits() / 8;
+        Mistake::check_limit("the size in bytes of all constants", bytes, MAX_CONSTANT_BYTES)
     }
 
     pub(super) fn symbol(&self, name: &str) -> Option<&Symbol> {
@@ -319,18 +311,12 @@ impl Scope {
 
     /// Every name that a term may use.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let built_in = Operator::all()
-            .map(|(spelling, _)| spelling)
-            .chain(["true", "false"])
-            .chain(GRAMMAR.iter().copied());
+        let spellings = Operator::all().map(|(spelling, _)| spelling);
+        let built_in = spellings.chain(["true", "false"]).chain(GRAMMAR.iter().copied());
         self.symbols.keys().map(|name| &**name).chain(built_in.map(|name| -> &str { name }))
     }
 
-    pub(super) fn define_sort(
-        &mut self,
-        name: &str,
-        domain: Result<Domain, &'static str>,
-    ) -> Result<(), Mistake> {
+    pub(super) fn define_sort(&mut self, name: &str, domain: Supported<Domain>) -> Result<(), Mistake> {
         if matches!(name, "Real" | "Int" | "Bool") {
             return Err(Mistake::Reserved(name.into()));
         }

@@ -15,19 +15,14 @@ use crate::term::{Op, Operator, Quantifier, Sort, SortError, Term, Var};
 /// A construct whose closing parenthesis is still to come.
 enum Frame<'a> {
     /// Its arguments so far are the operands from `base` on.
-    Call {
-        head: Token<'a>,
-        callee: Callee,
-        base: usize,
-    },
+    Call { head: Token<'a>, callee: Callee, base: usize },
     /// A `let` that awaits the value of `name`. Its earlier bindings are those pending from `base` on.
-    Binding {
-        name: Token<'a>,
-        base: usize,
-    },
+    Binding { name: Token<'a>, base: usize },
     /// A `let` that awaits its body, and then drops the locals from this mark on.
     Let(usize),
+    /// A `forall` or `exists` that awaits its body.
     Quantified(Box<Binder>),
+    /// `(! term attributes)`.
     Annotated,
     /// `(as term sort)`.
     Qualified,
@@ -71,7 +66,7 @@ impl<'a> Parser<'a, '_> {
                     continue;
                 }
                 (Kind::Close, Some(&(Frame::Call { head, callee, base }, start))) => {
-                    let term = self.call(head, callee, &stack.operands[base..], &stack.spans[base..])?;
+                    let term = self.call(head, callee, &stack, base)?;
                     stack.frames.pop();
                     stack.operands.truncate(base);
                     stack.spans.truncate(base);
@@ -115,8 +110,7 @@ impl<'a> Parser<'a, '_> {
             return Ok(term);
         }
         if self.scope.callee(name).is_some() {
-            let found = name.into();
-            return Err(Mistake::Unexpected { expected: "`(` before a function", found }.at(token.span()));
+            return Err(Mistake::unexpected("`(` before a function", name).at(token.span()));
         }
         Err(self.unknown("name", token))
     }
@@ -280,12 +274,12 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    fn quantify(&mut self, binder: &Binder, body: Term) -> Term {
-        self.locals.truncate(binder.locals);
+    fn quantify(&mut self, Binder { quantifier, variables, limits, locals }: &Binder, body: Term) -> Term {
+        self.locals.truncate(*locals);
         self.binders -= 1;
         let terms = &mut self.scope.terms;
-        let in_range = (!binder.limits.is_empty()).then(|| terms.op(Op::And, &binder.limits));
-        let body = match (in_range, binder.quantifier) {
+        let in_range = (!limits.is_empty()).then(|| terms.op(Op::And, limits));
+        let body = match (in_range, quantifier) {
             (None, _) => body,
             (Some(in_range), Quantifier::Exists) => terms.op(Op::And, &[in_range, body]),
             (Some(in_range), Quantifier::Forall) => {
@@ -293,20 +287,12 @@ impl<'a> Parser<'a, '_> {
                 terms.op(Op::Or, &[outside, body])
             }
         };
-        if binder.variables.is_empty() {
-            body
-        } else {
-            terms.bind(binder.quantifier, &binder.variables, body)
-        }
+        if variables.is_empty() { body } else { terms.bind(*quantifier, variables, body) }
     }
 
-    fn call(
-        &mut self,
-        head: Token<'a>,
-        callee: Callee,
-        arguments: &[Term],
-        spans: &[Range<usize>],
-    ) -> Result<Term, Fault> {
+    /// Applies `callee` to the operands from `base` on.
+    fn call(&mut self, head: Token<'a>, callee: Callee, stack: &Stack, base: usize) -> Result<Term, Fault> {
+        let (arguments, spans) = (&stack.operands[base..], &stack.spans[base..]);
         let key =
             matches!(callee, Callee::Defined(_)).then(|| (head.name(), SmallVec::from_slice(arguments)));
         if let Some(&term) = key.as_ref().and_then(|key| self.calls.get(key)) {
@@ -320,16 +306,10 @@ impl<'a> Parser<'a, '_> {
         })?;
         let term = match callee {
             Callee::BuiltIn(Operator::ToReal) => self.sorted(term, Sort::Real),
-            Callee::Defined(index) if self.scope.function(index).body.is_none() => {
-                let (name, span, arguments) = (head.name(), head.span(), arguments.into());
-                self.note_open(OpenCall {
-                    name,
-                    span,
-                    function: index,
-                    arguments,
-                    result: term,
-                    labelled: Vec::new(),
-                })?;
+            Callee::Defined(function) if self.scope.function(function).body.is_none() => {
+                let (name, span, arguments, labelled) =
+                    (head.name(), head.span(), arguments.into(), Vec::new());
+                self.note_open(OpenCall { name, span, function, arguments, result: term, labelled })?;
                 term
             }
             Callee::Defined(index) => self.sorted(term, self.scope.function(index).sort),

@@ -24,6 +24,20 @@ pub enum SortError {
     Mismatch { argument: usize, expected: &'static str, found: Sort },
 }
 
+impl SortError {
+    /// Checks the number of arguments against the least and the greatest.
+    pub fn check_arity((least, most): (usize, usize), found: usize) -> Result<(), Self> {
+        if found < least {
+            return Err(Self::TooFew { least, found });
+        }
+        if found > most { Err(Self::TooMany { most, found }) } else { Ok(()) }
+    }
+
+    pub fn check_sort(wanted: Sort, found: Sort, argument: usize) -> Result<(), Self> {
+        wanted.admit(found).map_err(|expected| Self::Mismatch { argument, expected, found })
+    }
+}
+
 impl Sort {
     /// Whether a term of sort `found` may stand for one of this sort; if not, what is expected instead.
     pub(crate) fn admit(self, found: Self) -> Result<(), &'static str> {
@@ -40,14 +54,10 @@ impl Terms {
     pub fn apply(&mut self, operator: Operator, arguments: &[Term]) -> Result<Term, SortError> {
         self.check(operator, arguments)?;
         Ok(match (operator, arguments) {
-            (Operator::Plain(op @ (Op::Le | Op::Lt | Op::Eq | Op::Iff)), _) => {
+            (Operator::Plain(op @ (Op::Le | Op::Lt | Op::Eq | Op::Iff)) | Operator::Reversed(op), _) => {
+                let (left, right) = if operator == Operator::Plain(op) { (0, 1) } else { (1, 0) };
                 let links: Vec<Term> =
-                    arguments.windows(2).map(|pair| self.compare(op, pair[0], pair[1])).collect();
-                self.op(Op::And, &links)
-            }
-            (Operator::Reversed(op), _) => {
-                let links: Vec<Term> =
-                    arguments.windows(2).map(|pair| self.compare(op, pair[1], pair[0])).collect();
+                    arguments.windows(2).map(|pair| self.compare(op, pair[left], pair[right])).collect();
                 self.op(Op::And, &links)
             }
             (Operator::Plain(op @ (Op::Div | Op::IntDiv | Op::Min | Op::Max)), _) => {
@@ -96,10 +106,8 @@ impl Terms {
                 let one = self.number(Rational::ONE, Sort::Real);
                 self.op(Op::Call(Function::Exp), &[one])
             }
-            (Operator::IntPow, &[base, exponent])
-                if arguments.iter().all(|&term| self.sort(term) == Sort::Int) =>
-            {
-                self.integer_power(base, exponent)
+            (Operator::IntPow, _) if arguments.iter().all(|&term| self.sort(term) == Sort::Int) => {
+                self.integer_power(arguments[0], arguments[1])
             }
             (Operator::IntPow, _) => self.op(Op::Pow, arguments),
         })
@@ -207,25 +215,18 @@ impl Terms {
     fn check(&self, operator: Operator, arguments: &[Term]) -> Result<(), SortError> {
         let (least, most) = operator.arity();
         let most = if operator == Operator::Distinct { MAX_DISTINCT } else { most };
-        let found = arguments.len();
-        if found < least {
-            return Err(SortError::TooFew { least, found });
-        }
-        if found > most {
-            return Err(SortError::TooMany { most, found });
-        }
+        SortError::check_arity((least, most), arguments.len())?;
         let is_bool = |argument: usize| self.sort(arguments[argument]) == Sort::Bool;
         for (argument, &term) in arguments.iter().enumerate() {
             let wants_bool = match operator {
-                Operator::Plain(Op::Not | Op::And | Op::Or | Op::Iff) | Operator::Implies | Operator::Xor => {
-                    true
-                }
+                Operator::Plain(Op::Not | Op::And | Op::Or | Op::Iff) => true,
+                Operator::Implies | Operator::Xor => true,
                 Operator::Plain(Op::Ite) => argument == 0 || is_bool(1),
                 Operator::Plain(Op::Eq) | Operator::Distinct => is_bool(0),
                 _ => false,
             };
-            let (wanted, found) = (if wants_bool { Sort::Bool } else { Sort::Real }, self.sort(term));
-            wanted.admit(found).map_err(|expected| SortError::Mismatch { argument, expected, found })?;
+            let wanted = if wants_bool { Sort::Bool } else { Sort::Real };
+            SortError::check_sort(wanted, self.sort(term), argument)?;
         }
         Ok(())
     }

@@ -15,10 +15,8 @@ const VERSION: u32 = 1;
 impl Report {
     pub fn json(&self) -> String {
         let (answer, witness) = (&self.answer, self.answer.witness());
-        let values = |show: fn(&Value) -> Json| {
-            witness.map(|witness| {
-                witness.iter().map(|(name, value)| (name.into(), show(value))).collect::<Map<_, _>>()
-            })
+        let values = |show: fn(&Value) -> Json| -> Option<Map<_, _>> {
+            Some(witness?.iter().map(|(name, value)| (name.into(), show(value))).collect())
         };
         // An infinite bound becomes null.
         let objectives = self.optima.iter().map(|(objective, optimum)| {

@@ -52,15 +52,9 @@ impl Question {
     pub fn report(&self, answer: Answer, warnings: Vec<String>) -> Report {
         let objectives = if let Answer::Unsat = answer { &[][..] } else { &self.objectives };
         let optima = Objective::optima(objectives, &self.monitor.optima());
-        Report {
-            answer,
-            question: self.clone(),
-            optima: objectives.iter().cloned().zip(optima).collect(),
-            warnings,
-            proof: None,
-            statistics: self.monitor.statistics(),
-            closed: Instant::now(),
-        }
+        let optima = objectives.iter().cloned().zip(optima).collect();
+        let (statistics, closed) = (self.monitor.statistics(), Instant::now());
+        Report { answer, question: self.clone(), optima, warnings, proof: None, statistics, closed }
     }
 }
 
@@ -138,12 +132,10 @@ fn describe(objective: &Objective, optimum: &Optimum) -> String {
     let (Optimum { bounds, value }, term) = (optimum, Quote::from(&*print::one_line(&objective.text)));
     let name = if objective.sense == Sense::Minimize { "minimum" } else { "maximum" };
     let range = format!("the {name} of {term} is in {}", print::interval(*bounds));
-    match value.filter(|&value| !(objective.is_attained(optimum) && bounds.contains(value))) {
+    let (is_attained, is_least) = (objective.is_attained(optimum), objective.sense == Sense::Minimize);
+    match value.filter(|&value| !(is_attained && bounds.contains(value))) {
         _ if bounds.is_point() && !bounds.is_bounded() => format!("{term} is unbounded, and has no {name}"),
-        Some(value)
-            if !objective.is_attained(optimum)
-                || (value < bounds.lo) == (objective.sense == Sense::Minimize) =>
-        {
+        Some(value) if !is_attained || (value < bounds.lo) == is_least => {
             format!("{range}; the model leans on delta to reach {}", print::double(value))
         }
         _ => range,

@@ -80,8 +80,7 @@ impl Switches {
             _ => (value.starts_with('"'), "a string"),
         };
         if !fits {
-            let found = if value.is_empty() { ")" } else { value }.into();
-            return Err(Mistake::Unexpected { expected, found }.at(span));
+            return Err(Mistake::unexpected(expected, if value.is_empty() { ")" } else { value }).at(span));
         }
         if !self.fixed.contains(&key) {
             self.values.insert(key, value.into());

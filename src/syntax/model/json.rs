@@ -30,14 +30,11 @@ pub fn parse(text: &str) -> Result<Vec<(String, Given)>, Fault> {
     let (rounded, exact) = (model("model")?, model("rational_model")?);
     if let (Some(rounded), Some(exact)) = (&rounded, &exact) {
         for (name, value) in rounded {
+            let (quoted, rounded) = (name.as_str().into(), value.get().into());
             let mistake = match exact.get(name) {
-                None => Mistake::OnlyRounded(name.as_str().into()),
+                None => Mistake::OnlyRounded(quoted),
                 Some(exact) if rounds_to(text, exact, value)? => continue,
-                Some(exact) => Mistake::ModelsDisagree {
-                    name: name.as_str().into(),
-                    rounded: value.get().into(),
-                    exact: exact.get().into(),
-                },
+                Some(exact) => Mistake::ModelsDisagree { name: quoted, rounded, exact: exact.get().into() },
             };
             return Err(mistake.at(span(text, value.get())));
         }
@@ -49,9 +46,7 @@ pub fn parse(text: &str) -> Result<Vec<(String, Given)>, Fault> {
 fn members<'a>(text: &str, object: &'a RawValue) -> Result<Members<'a>, Fault> {
     let part = object.get();
     if !part.starts_with('{') {
-        return Err(
-            Mistake::Unexpected { expected: "a JSON object", found: part.into() }.at(span(text, part))
-        );
+        return Err(Mistake::unexpected("a JSON object", part).at(span(text, part)));
     }
     serde_json::from_str(part).map_err(|error| broken(text, part, &error))
 }
@@ -68,7 +63,7 @@ fn given(text: &str, value: &RawValue) -> Result<Given, Fault> {
     match (read(numerator)?, read(denominator)?) {
         (Some((value, _)), _) if string.is_none() => Ok(Given::Decimal(value)),
         (Some((above, _)), Some((below, _))) if !below.is_zero() => Ok(Given::Exact(above / below)),
-        _ => Err(Mistake::Unexpected { expected: "a number or a Boolean", found: written.into() }.at(span)),
+        _ => Err(Mistake::unexpected("a number or a Boolean", written).at(span)),
     }
 }
 
@@ -84,11 +79,8 @@ fn rounds_to(text: &str, exact: &RawValue, rounded: &RawValue) -> Result<bool, F
             // Past 2^53 two integers share a double, so one must be that double as tools spell it.
             let is_spelling =
                 |digits: String| number::read(&digits).ok().flatten().is_some_and(|read| read.0 == decimal);
-            let spellings = [
-                serde_json::Value::from(nearest).to_string(),
-                format!("{nearest:.16e}"),
-                format!("{nearest:.0}"),
-            ];
+            let shortest = serde_json::Value::from(nearest).to_string();
+            let spellings = [shortest, format!("{nearest:.16e}"), format!("{nearest:.0}")];
             let is_between_integers = value.is_int() && decimal.is_int();
             nearest.is_finite()
                 && rational::to_f64(&decimal) == nearest

@@ -71,11 +71,8 @@ fn interval(lexer: &mut Lexer) -> Result<Given, Fault> {
     let end = |lexer: &mut Lexer| {
         let token = lexer.next()?;
         let word = token.text.trim_start_matches(['+', '-']).to_ascii_lowercase();
-        if matches!(&*word, "inf" | "infty" | "infinity" | "oo") {
-            Ok(None)
-        } else {
-            numeral(lexer, token).map(Some)
-        }
+        let is_infinite = matches!(&*word, "inf" | "infty" | "infinity" | "oo");
+        if is_infinite { Ok(None) } else { numeral(lexer, token).map(Some) }
     };
     let given = if lexer.peek()?.text == "ENTIRE" {
         lexer.next().map(|_| Given::Between(None, None))?
@@ -89,18 +86,9 @@ fn interval(lexer: &mut Lexer) -> Result<Given, Fault> {
 
 /// The term that `opening` starts, such as `(- (/ 1.0 3.0))`.
 fn constant(lexer: &mut Lexer, opening: Token) -> Result<Rational, Fault> {
-    let mut depth = 1usize;
-    while depth > 0 {
-        match lexer.expect_that(|token| token.kind != Kind::End, "`)`")?.kind {
-            Kind::Open => depth += 1,
-            Kind::Close => depth -= 1,
-            _ => {}
-        }
-    }
+    lexer.skip(1)?;
     let (span, mut scope) = (opening.start..lexer.offset, Scope::default());
     let text = &lexer.source[span.clone()];
     let value = parse_term(text, &mut scope).ok().and_then(|term| scope.terms.as_number(term));
-    value
-        .cloned()
-        .ok_or_else(|| Mistake::Unexpected { expected: "a rational number", found: text.into() }.at(span))
+    value.cloned().ok_or_else(|| Mistake::unexpected("a rational number", text).at(span))
 }

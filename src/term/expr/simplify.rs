@@ -87,13 +87,11 @@ impl Exprs {
                 part = rest;
             }
             let n = i64::from(n);
+            let fits = |&(_, m): &(Expr, i32)| (i64::from(m) * n).abs() <= MAX_EXPONENT.get() as i64;
             match self.shape(part) {
                 _ if part == Expr::ONE => {}
                 Shape::Product(factors)
-                    if factors.len() <= MAX_FLATTENED.get()
-                        && factors
-                            .iter()
-                            .all(|&(_, m)| (i64::from(m) * n).abs() <= MAX_EXPONENT.get() as i64) =>
+                    if factors.len() <= MAX_FLATTENED.get() && factors.iter().all(fits) =>
                 {
                     flat.extend(factors.iter().map(|&(factor, m)| (factor, i64::from(m) * n)));
                 }
@@ -182,11 +180,8 @@ impl Exprs {
     fn fold_point(&mut self, shape: Shape) -> Expr {
         let expr = self.intern(shape);
         let range = self.range(expr);
-        if range.is_point() && range.is_bounded() {
-            self.constant(rational::from_f64(range.lo))
-        } else {
-            expr
-        }
+        let is_constant = range.is_point() && range.is_bounded();
+        if is_constant { self.constant(rational::from_f64(range.lo)) } else { expr }
     }
 }
 
