@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::round::{above, add_down, add_up, below, div_down, div_up, mul_down, mul_up, sqrt_bounds};
+use super::round::{add_down, add_up, div_down, div_up, mul_down, mul_up, sqrt_bounds};
 use super::{Interval, larger, smaller};
 
 impl Neg for Interval {
@@ -162,5 +162,5 @@ fn root(x: f64, n: i32) -> Interval {
     }
     // Rounding 1/n moves the power by a factor of at most exp(|ln x| / n · 2⁻⁵³), and |ln x| < 745.
     let estimate = core_math::pow(x, 1.0 / f64::from(n));
-    Interval::new(below(estimate * (1.0 - 1e-13)), above(estimate * (1.0 + 1e-13)))
+    Interval::new((estimate * (1.0 - 1e-13)).next_down(), (estimate * (1.0 + 1e-13)).next_up())
 }

@@ -1,6 +1,5 @@
 //! The functions of two arguments: value, enclosure, inverse enclosure and derivatives.
 
-use super::round::{above, below};
 use super::{Function, Interval, larger, smaller};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,7 +135,7 @@ fn corners(f: impl Fn(f64, f64) -> f64, a: Interval, b: Interval) -> Interval {
             (lo, hi) = (smaller(lo, y), larger(hi, y));
         }
     }
-    Interval::new(below(lo), above(hi))
+    Interval::new(lo.next_down(), hi.next_up())
 }
 
 fn atan2(y: Interval, x: Interval) -> Interval {

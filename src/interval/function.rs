@@ -3,7 +3,7 @@
 //! Enclosures rest on core-math, whose results are correctly rounded, so that one step outward
 //! from each is a proved bound.
 
-use super::round::{above, below, sqrt_bounds};
+use super::round::sqrt_bounds;
 use super::{Interval, larger};
 
 /// Beyond this, doubles are too sparse to be worth placing within a period.
@@ -167,8 +167,8 @@ fn rising(f: impl Fn(f64) -> f64, x: Interval, exact: (f64, f64)) -> Interval {
     let at_lo = f(x.lo);
     let at_hi = if x.is_point() { at_lo } else { f(x.hi) };
     Interval::new(
-        if x.lo == exact.0 { exact.1 } else { below(at_lo) },
-        if x.hi == exact.0 { exact.1 } else { above(at_hi) },
+        if x.lo == exact.0 { exact.1 } else { at_lo.next_down() },
+        if x.hi == exact.0 { exact.1 } else { at_hi.next_up() },
     )
 }
 
@@ -183,7 +183,7 @@ fn half_turns(x: Interval, phase: f64) -> Interval {
 fn wave(f: impl Fn(f64) -> f64, x: Interval, phase: f64, at_zero: f64) -> Interval {
     let at = |x: f64| {
         let y = f(x);
-        if x == 0.0 { Interval::point(at_zero) } else { Interval::new(below(y), above(y)) }
+        if x == 0.0 { Interval::point(at_zero) } else { Interval::new(y.next_down(), y.next_up()) }
     };
     if x.is_point() {
         return at(x.lo).intersect(Interval::UNIT);
@@ -193,11 +193,8 @@ fn wave(f: impl Fn(f64) -> f64, x: Interval, phase: f64, at_zero: f64) -> Interv
         return Interval::UNIT;
     }
     let ends = at(x.lo).hull(at(x.hi)).intersect(Interval::UNIT);
-    if extremes.is_empty() {
-        ends
-    } else {
-        ends.hull(Interval::point(if extremes.lo as i64 % 2 == 0 { 1.0 } else { -1.0 }))
-    }
+    let extreme = Interval::point(if extremes.lo as i64 % 2 == 0 { 1.0 } else { -1.0 });
+    if extremes.is_empty() { ends } else { ends.hull(extreme) }
 }
 
 /// Narrows the argument of a periodic function. Branch `k` is centred on `(k + phase - ½)π`, and

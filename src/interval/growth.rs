@@ -3,6 +3,7 @@
 //! An interval cannot say that `x⁴` outgrows `3 x³`, or that `x log x` vanishes with `x`: both
 //! come out as ∞ - ∞ or 0 · ∞. With `s` for `|x|`, or for `1 / |x|`, these bounds can.
 
+use super::Function::{Asin, Atan, Sin, Sinh, Tan, Tanh};
 use super::{Binary, Function, Interval};
 
 /// An exponential is bounded by a power of this degree, which outgrows those that users write.
@@ -41,11 +42,8 @@ impl Growth {
     pub fn new(coefficients: Interval, order: f64) -> Self {
         // Within these limits, orders are added and multiplied with no rounding.
         let is_exact = order.abs() < 1e4 && (order * 1_048_576.0).fract() == 0.0;
-        let (range, order) = if is_exact && !coefficients.is_empty() {
-            (coefficients, order)
-        } else {
-            (Interval::ENTIRE, 0.0)
-        };
+        let is_known = is_exact && !coefficients.is_empty();
+        let (range, order) = if is_known { (coefficients, order) } else { (Interval::ENTIRE, 0.0) };
         Self { lo: Monomial { coefficient: range.lo, order }, hi: Monomial { coefficient: range.hi, order } }
     }
 
@@ -80,12 +78,10 @@ impl Scale {
     }
 
     fn below_sum(self, a: Monomial, b: Monomial) -> Monomial {
-        let order = if a.coefficient == 0.0 {
-            b.order
-        } else if b.coefficient == 0.0 {
-            a.order
-        } else {
-            a.order.max(b.order)
+        let order = match (a.coefficient == 0.0, b.coefficient == 0.0) {
+            (true, _) => b.order,
+            (_, true) => a.order,
+            _ => a.order.max(b.order),
         };
         Monomial { coefficient: (self.relative(a, order) + self.relative(b, order)).lo, order }
     }
@@ -104,30 +100,24 @@ impl Scale {
     }
 
     fn hull(self, a: Growth, b: Growth) -> Growth {
-        Growth {
-            lo: self.below_both(a.lo, b.lo),
-            hi: self.below_both(a.hi.negated(), b.hi.negated()).negated(),
-        }
+        let hi = self.below_both(a.hi.negated(), b.hi.negated()).negated();
+        Growth { lo: self.below_both(a.lo, b.lo), hi }
     }
 
     pub fn add(self, a: Growth, b: Growth) -> Growth {
-        Growth {
-            lo: self.below_sum(a.lo, b.lo),
-            hi: self.below_sum(a.hi.negated(), b.hi.negated()).negated(),
-        }
+        let hi = self.below_sum(a.hi.negated(), b.hi.negated()).negated();
+        Growth { lo: self.below_sum(a.lo, b.lo), hi }
     }
 
     pub fn multiply(self, a: Growth, b: Growth) -> Growth {
         let corners = [(a.lo, b.lo), (a.lo, b.hi), (a.hi, b.lo), (a.hi, b.hi)];
-        let [first, rest @ ..] = corners.map(|(a, b)| match a.coefficient * b.coefficient {
+        let [first, rest @ ..] = corners.map(|(a, b)| {
+            let product = a.coefficient * b.coefficient;
             // An infinite bound is never attained, so it bounds the product on its own side alone.
-            coefficient
-                if coefficient.is_infinite()
-                    && (a.coefficient.is_infinite() || b.coefficient.is_infinite()) =>
-            {
-                Growth::new(Interval::point(coefficient), 0.0)
+            if product.is_infinite() && (a.coefficient.is_infinite() || b.coefficient.is_infinite()) {
+                return Growth::new(Interval::point(product), 0.0);
             }
-            _ => Growth::new(a.range() * b.range(), a.order + b.order),
+            Growth::new(a.range() * b.range(), a.order + b.order)
         });
         rest.into_iter().fold(first, |hull, corner| self.hull(hull, corner))
     }
@@ -171,21 +161,12 @@ impl Scale {
                 let log_scale = constant(function.enclose(Interval::point(self.0)))
                     .up_to(Growth::new(Interval::point(1.48), 0.25));
                 let log = |bound: Monomial| {
-                    self.add(
-                        constant(function.enclose(bound.range())),
-                        self.multiply(constant(Interval::point(bound.order)), log_scale),
-                    )
+                    let of_power = self.multiply(constant(Interval::point(bound.order)), log_scale);
+                    self.add(constant(function.enclose(bound.range())), of_power)
                 };
                 log(a.lo).up_to(log(a.hi))
             }
-            Function::Sin
-            | Function::Tan
-            | Function::Asin
-            | Function::Atan
-            | Function::Sinh
-            | Function::Tanh
-                if range.magnitude() < 0.5 =>
-            {
+            Sin | Tan | Asin | Atan | Sinh | Tanh if range.magnitude() < 0.5 => {
                 // Each is zero at zero, so it is its argument times a slope.
                 let from_zero = range.hull(Interval::ZERO);
                 self.multiply(a, constant(function.enclose_slope(from_zero, function.enclose(from_zero))))

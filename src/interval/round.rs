@@ -2,22 +2,11 @@
 //!
 //! Each operation rounds to nearest, recovers the sign of its own error with an error-free
 //! transformation, and steps to the neighbouring double only if the error points the wrong way.
-//! Exact results stay exact, which integer and strict constraints rely on.
+//! Exact results stay exact, which integer and strict constraints rely on. A step down from an
+//! overflow to +∞ comes back as the largest double.
 
 /// Below this magnitude the error of a product or quotient can itself underflow.
 const UNDERFLOW: f64 = 1e-290;
-
-/// A double at or below the predecessor of `x`. Overflow to +∞ comes back as the largest double.
-#[inline(always)]
-pub fn below(x: f64) -> f64 {
-    x.next_down()
-}
-
-/// A double at or above the successor of `x`.
-#[inline(always)]
-pub fn above(x: f64) -> f64 {
-    x.next_up()
-}
 
 /// `x` if `exact_or_low`, else its predecessor. `x` is finite and not zero.
 #[inline(always)]
@@ -33,7 +22,7 @@ pub fn add_down(a: f64, b: f64) -> f64 {
     let sum = a + b;
     let b_part = sum - a;
     let error = (a - (sum - b_part)) + (b - b_part);
-    if error.is_nan() { below(sum) } else { step_down_unless(error >= 0.0, sum) }
+    if error.is_nan() { sum.next_down() } else { step_down_unless(error >= 0.0, sum) }
 }
 
 #[inline(always)]
@@ -80,13 +69,13 @@ pub fn div_up(a: f64, b: f64) -> f64 {
 /// Bounds on the square root of `x`, which is not negative.
 pub fn sqrt_bounds(x: f64) -> (f64, f64) {
     let root = x.sqrt();
-    let lo = if mul_up(root, root) <= x { root } else { below(root) };
-    let hi = if mul_down(root, root) >= x || root == f64::INFINITY { root } else { above(root) };
+    let lo = if mul_up(root, root) <= x { root } else { root.next_down() };
+    let hi = if mul_down(root, root) >= x || root == f64::INFINITY { root } else { root.next_up() };
     (lo, hi)
 }
 
 /// A positive result that underflowed to +0 is still not negative.
 #[inline]
 fn below_keeping_sign(x: f64) -> f64 {
-    if x == 0.0 && x.is_sign_positive() { 0.0 } else { below(x) }
+    if x == 0.0 && x.is_sign_positive() { 0.0 } else { x.next_down() }
 }

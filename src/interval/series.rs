@@ -48,9 +48,8 @@ impl Curve {
             // The monic Chebyshev polynomial of degree m on [-r, r] stays within 2 (r / 2)ᵐ.
             let mut term = a[m];
             for k in 0..m / 2 {
-                term = term
-                    * squared
-                    * (-(((m - 2 * k) * (m - 2 * k - 1)) as f64) / (4 * (k + 1) * (m - k - 1)) as f64);
+                let (above, below) = ((m - 2 * k) * (m - 2 * k - 1), 4 * (k + 1) * (m - k - 1));
+                term = term * squared * (-(above as f64) / below as f64);
                 a[m - 2 * k - 2] = a[m - 2 * k - 2] - term;
             }
             series.error += a[m].abs() * (radius * 0.5).powi(m) * 2.0;
@@ -93,11 +92,8 @@ impl Curve {
                     a[j] = a[j - 2] * (sign / (j * (j - 1)) as f64);
                 }
                 let size = value.abs().zip(slope.abs(), f64::max) + f64::MIN_POSITIVE;
-                let bound = if sign < 0.0 {
-                    Lanes::ONE
-                } else {
-                    size / (Lanes::ONE - radius / (next + 1) as f64).positive()
-                };
+                let room = (Lanes::ONE - radius / (next + 1) as f64).positive();
+                let bound = if sign < 0.0 { Lanes::ONE } else { size / room };
                 bound * reach / (1..=next).product::<usize>() as f64
             }
             Self::Function(Function::Tanh) => {
@@ -111,11 +107,8 @@ impl Curve {
                 // Every coefficient grows with the size of the value.
                 let steepest = Lanes::from_fn(|i| {
                     let range = Interval::point(c.0[i]) + Interval::new(-radius.0[i], radius.0[i]);
-                    if i < live && range.is_bounded() {
-                        Function::Tan.enclose(range).magnitude()
-                    } else {
-                        f64::NAN
-                    }
+                    let is_wanted = i < live && range.is_bounded();
+                    if is_wanted { Function::Tan.enclose(range).magnitude() } else { f64::NAN }
                 });
                 tangent(&mut a, steepest, 1.0, next);
                 let bound = a[next] * reach;
@@ -181,15 +174,10 @@ impl Curve {
         // `rest` encloses the function less `slope` times the offset.
         let (slope, rest) = match self {
             Self::Function(Function::Abs) => {
-                let slope = if range.contains(0.0) && !range.is_point() {
-                    (range.hi + range.lo) / range.width()
-                } else {
-                    range.hi.signum()
-                };
-                let at = |x: f64| {
-                    Interval::point(x.abs())
-                        - Interval::point(slope) * (Interval::point(x) - Interval::point(centre))
-                };
+                let has_kink = range.contains(0.0) && !range.is_point();
+                let slope = if has_kink { (range.hi + range.lo) / range.width() } else { range.hi.signum() };
+                let line = |x: f64| Interval::point(slope) * (Interval::point(x) - Interval::point(centre));
+                let at = |x: f64| Interval::point(x.abs()) - line(x);
                 (slope, at(range.lo).hull(at(range.hi)).hull(at(range.nearest(0.0))))
             }
             Self::Function(Function::Floor) if values.width() > 1.0 => {

@@ -27,11 +27,9 @@ impl Tape {
 
     /// Whether some slot divides or takes a logarithm.
     pub fn has_singularity(&self) -> bool {
-        self.code.iter().any(|instruction| {
-            matches!(
-                instruction,
-                Instruction::Div(..) | Instruction::Powi(_, ..0) | Instruction::Unary(Function::Log, _)
-            )
-        })
+        use Instruction::{Div, Powi, Unary};
+        self.code
+            .iter()
+            .any(|instruction| matches!(instruction, Div(..) | Powi(_, ..0) | Unary(Function::Log, _)))
     }
 }

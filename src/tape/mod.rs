@@ -72,7 +72,7 @@ impl Instruction {
 }
 
 /// Code for a set of expressions, which share their common parts. It only ever grows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Tape {
     variables: Vec<Var>,
     code: Vec<Instruction>,
@@ -92,11 +92,9 @@ impl Tape {
             code: vec![Instruction::Var; variables.len()],
             is_integer: variables.iter().map(|&var| exprs.sort(var) != Sort::Real).collect(),
             is_linear: vec![true; variables.len()],
-            slots: FxHashMap::default(),
-            powers: FxHashMap::default(),
-            products: FxHashMap::default(),
             cost: 10 + 2 * variables.len() as u64,
             variables,
+            ..Self::default()
         }
     }
 
@@ -140,11 +138,9 @@ impl Tape {
 
     /// Whether one of `slots` has a kink or a jump.
     pub fn has_kink(&self, slots: &[Slot]) -> bool {
-        slots.iter().any(|&slot| {
-            matches!(
-                self.code[slot],
-                Instruction::Unary(Function::Abs | Function::Floor, _) | Instruction::Binary(Binary::Max, ..)
-            )
+        slots.iter().any(|&slot| match self.code[slot] {
+            Instruction::Unary(f, _) => matches!(f, Function::Abs | Function::Floor),
+            ref other => matches!(other, Instruction::Binary(Binary::Max, ..)),
         })
     }
 
@@ -216,19 +212,14 @@ impl Tape {
         for (factor, n) in factors {
             let mut slot = self.slots[&factor];
             if n != 1 {
-                let key = (slot, n);
-                slot =
-                    self.powers.get(&key).copied().unwrap_or_else(|| self.push(Instruction::Powi(key.0, n)));
-                self.powers.insert(key, slot);
+                let (base, known) = (slot, self.powers.get(&(slot, n)).copied());
+                slot = known.unwrap_or_else(|| self.push(Instruction::Powi(base, n)));
+                self.powers.insert((base, n), slot);
             }
             if let Some(left) = product {
-                let key = (left, slot);
-                slot = self
-                    .products
-                    .get(&key)
-                    .copied()
-                    .unwrap_or_else(|| self.push(Instruction::Mul(left, key.1)));
-                self.products.insert(key, slot);
+                let (right, known) = (slot, self.products.get(&(left, slot)).copied());
+                slot = known.unwrap_or_else(|| self.push(Instruction::Mul(left, right)));
+                self.products.insert((left, right), slot);
             }
             product = Some(slot);
         }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 type Factors = SmallVec<[u32; 6]>;
 
 /// Number 0 is the constant, and number `i + 1` is variable `i`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Monomials {
     factors: IndexSet<Factors, FxBuildHasher>,
     is_square: Vec<bool>,

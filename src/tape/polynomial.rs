@@ -82,11 +82,8 @@ impl Polynomial {
         let mut is_feasible = least <= 0.0;
         for &i in &variables {
             if is_feasible {
-                unit[i] = sublevel(
-                    parabola(i),
-                    lowest(parabola(i), unit[i]) - least + doubt.min(self.size * 1e-15),
-                    unit[i],
-                );
+                let level = lowest(parabola(i), unit[i]) - least + doubt.min(self.size * 1e-15);
+                unit[i] = sublevel(parabola(i), level, unit[i]);
                 is_feasible = !unit[i].is_empty();
             }
         }
@@ -125,10 +122,8 @@ impl Polynomial {
             let column = (i + 1..n).map(|j| factor[j * n + i].abs());
             let needed =
                 (i + 1..n).zip(column).map(|(j, entry)| entry * (entry / factor[j * n + j].max(entry)));
-            let pivot = needed
-                .filter(|x| !x.is_nan())
-                .fold(factor[i * n + i], f64::max)
-                .max(self.size * 1e-14 + 1e-200);
+            let least_pivot = self.size * 1e-14 + 1e-200;
+            let pivot = needed.filter(|x| !x.is_nan()).fold(factor[i * n + i], f64::max).max(least_pivot);
             let raise = pivot - factor[i * n + i];
             q[i * n + i] += raise;
             slopes[i] = self.coefficients[i + 1] - raise * (unit[i].lo + unit[i].hi);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Instruction, Slot, Tape};
 use crate::interval::Interval;
-use crate::normal::{Connective, Formula, Formulas, Logic, Relation, Role};
+use crate::normal::{Atom, Connective, Formula, Formulas, Logic, Relation, Role};
 use crate::term::{Var, post_order};
 
 #[derive(Clone, Debug)]
@@ -44,7 +44,7 @@ enum Gate {
 }
 
 /// A conjunction of formulas. It only ever grows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct System {
     pub tape: Tape,
     pub rows: Vec<Row>,
@@ -76,15 +76,7 @@ enum Need {
 
 impl System {
     pub fn new(formulas: &Formulas, variables: Vec<Var>) -> Self {
-        Self {
-            tape: Tape::new(&formulas.exprs, variables),
-            rows: Vec::new(),
-            gates: Vec::new(),
-            roots: Vec::new(),
-            gate_of: FxHashMap::default(),
-            has_goal: false,
-            choices: 0,
-        }
+        Self { tape: Tape::new(&formulas.exprs, variables), ..Self::default() }
     }
 
     pub fn add(&mut self, formulas: &Formulas, root: Formula) {
@@ -97,21 +89,16 @@ impl System {
             if self.gate_of.contains_key(&formula) {
                 continue;
             }
-            self.gates.push(match formulas.logic(formula) {
-                Logic::Atom(atom) => {
-                    let slot = self.tape.add(&formulas.exprs, atom.expr);
-                    self.rows.push(Row {
-                        slot,
-                        relation: atom.relation,
-                        role: atom.role,
-                        cone: OnceLock::new(),
-                    });
-                    self.has_goal |= atom.role == Role::Goal;
+            self.gates.push(match *formulas.logic(formula) {
+                Logic::Atom(Atom { expr, relation, role }) => {
+                    let slot = self.tape.add(&formulas.exprs, expr);
+                    self.rows.push(Row { slot, relation, role, cone: OnceLock::new() });
+                    self.has_goal |= role == Role::Goal;
                     Gate::Row(self.rows.len() - 1)
                 }
-                Logic::Join(connective, parts) => {
-                    self.choices += usize::from(*connective == Connective::Or);
-                    Gate::Join(*connective, parts.iter().map(|part| self.gate_of[part]).collect())
+                Logic::Join(connective, ref parts) => {
+                    self.choices += usize::from(connective == Connective::Or);
+                    Gate::Join(connective, parts.iter().map(|part| self.gate_of[part]).collect())
                 }
                 Logic::Forall(..) => unreachable!("a system has no quantifier"),
             });
@@ -126,12 +113,8 @@ impl System {
         if let Some(argument) = self.tape.crease(slot) {
             system.tape.code[slot] = Instruction::Const(Interval::ZERO);
             system.rows.iter_mut().for_each(|row| row.cone = OnceLock::new());
-            system.rows.push(Row {
-                slot: argument,
-                relation: Relation::Eq,
-                role: Role::Weak,
-                cone: OnceLock::new(),
-            });
+            let (relation, role) = (Relation::Eq, Role::Weak);
+            system.rows.push(Row { slot: argument, relation, role, cone: OnceLock::new() });
             system.gates.push(Gate::Row(system.rows.len() - 1));
             system.roots.push(system.gates.len() - 1);
         }

@@ -37,11 +37,8 @@ impl Case {
                 4 => exprs.product([(a, rng.i32(-3..5)), (b, rng.i32(-1..3))]),
                 5..=7 => exprs.unary(functions[rng.usize(..functions.len())], a),
                 _ => {
-                    let b = if rng.bool() {
-                        b
-                    } else {
-                        exprs.constant(rational::from_f64(f64::from(rng.i32(-6..9)) / 4.0))
-                    };
+                    let quarter = |rng: &mut Rng| rational::from_f64(f64::from(rng.i32(-6..9)) / 4.0);
+                    let b = if rng.bool() { b } else { exprs.constant(quarter(&mut rng)) };
                     exprs.binary(binaries[rng.usize(..binaries.len())], a, b)
                 }
             });
@@ -121,15 +118,10 @@ fn taylor_models_hold_the_value_at_every_point() {
                     let term = |(monomial, c)| {
                         plan.monomials.factors(monomial).iter().fold(Interval::point(c), |p, &i| p * unit(i))
                     };
-                    let model = models
-                        .terms(&plan, slot, lane)
-                        .map(term)
-                        .fold(Interval::new(-error, error), |a, b| a + b);
-                    assert!(
-                        agree(model, values[slot]),
-                        "seed {seed}, slot {slot}: {model:?} misses {:?}",
-                        values[slot]
-                    );
+                    let terms = models.terms(&plan, slot, lane).map(term);
+                    let (model, value) =
+                        (terms.fold(Interval::new(-error, error), |a, b| a + b), values[slot]);
+                    assert!(agree(model, value), "seed {seed}, slot {slot}: {model:?} misses {value:?}");
                     tight += u64::from(slot >= tape.dimension() && error < 1e-6);
                 }
             }
@@ -161,14 +153,10 @@ fn a_series_follows_its_function_to_the_ends() {
                     Curve::Function(f) => f.enclose(x),
                     Curve::Power(exponent) => Binary::Pow.enclose(x, Interval::point(exponent)),
                 };
-                let horner = series.coefficients[..=degree]
-                    .iter()
-                    .rev()
-                    .fold(Interval::ZERO, |sum, c| sum * t + Interval::point(c.0[0]));
-                assert!(
-                    agree(horner + Interval::new(-error, error), value),
-                    "{curve:?} at {centre} ± {radius}, degree {degree}"
-                );
+                let coefficients = series.coefficients[..=degree].iter().map(|c| Interval::point(c.0[0]));
+                let horner = coefficients.rfold(Interval::ZERO, |sum, c| sum * t + c);
+                let enclosure = horner + Interval::new(-error, error);
+                assert!(agree(enclosure, value), "{curve:?} at {centre} ± {radius}, degree {degree}");
                 known += 1;
             }
         }

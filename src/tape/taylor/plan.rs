@@ -12,48 +12,21 @@ pub(super) type Model = usize;
 
 #[derive(Clone, Debug)]
 pub(super) enum Step {
+    /// A variable, scaled to the unit box.
     Var(Slot),
     /// A constant plus multiples of models. `targets` has the place of each of their coefficients.
-    Sum {
-        constant: Interval,
-        parts: Box<[(Model, Interval)]>,
-        targets: Box<[u32]>,
-    },
+    Sum { constant: Interval, parts: Box<[(Model, Interval)]>, targets: Box<[u32]> },
     /// Each of `terms` is the place of a product and those of its two factors. With `is_centred`,
     /// the constants and errors of both operands are left out.
-    Mul {
-        a: Model,
-        b: Model,
-        is_centred: bool,
-        terms: Box<[[u32; 3]]>,
-    },
+    Mul { a: Model, b: Model, is_centred: bool, terms: Box<[[u32; 3]]> },
     /// `powers` are those of `a` without its constant, from the first, and `targets` as for a sum.
-    Compose {
-        curve: Curve,
-        a: Model,
-        powers: Box<[Model]>,
-        targets: Box<[u32]>,
-    },
+    Compose { curve: Curve, a: Model, powers: Box<[Model]>, targets: Box<[u32]> },
     /// The components of the vector `(x, y)` across and along its direction at the centre.
-    Rotate {
-        y: Model,
-        x: Model,
-        is_across: bool,
-        targets: Box<[u32]>,
-    },
+    Rotate { y: Model, x: Model, is_across: bool, targets: Box<[u32]> },
     /// `atan2(y, x)`: the direction at the centre plus `turn`, where `along` is positive.
-    Angle {
-        y: Model,
-        x: Model,
-        along: Model,
-        turn: Model,
-    },
+    Angle { y: Model, x: Model, along: Model, turn: Model },
     /// A function that is known by its enclosure alone, or is `a` where a gate is open.
-    Opaque {
-        function: Binary,
-        a: Model,
-        b: Model,
-    },
+    Opaque { function: Binary, a: Model, b: Model },
 }
 
 /// Where a model's coefficients are. They are in order of degree, from the constant.
@@ -64,7 +37,7 @@ pub(super) struct Layout {
     pub ends: [u32; Plan::MAX_DEGREE + 1],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub(super) degree: usize,
     pub(super) steps: Vec<Step>,
@@ -85,18 +58,7 @@ impl Plan {
 
     /// The plan for models of `degree`, unless its [`cost`](Self::cost) would pass `max_cost`.
     pub fn new(tape: &Tape, degree: usize, max_cost: u64) -> Option<Self> {
-        let mut plan = Self {
-            degree,
-            steps: Vec::new(),
-            layouts: Vec::new(),
-            monomial_at: Vec::new(),
-            is_square_at: Vec::new(),
-            model_of: Vec::with_capacity(tape.size()),
-            monomials: Monomials::new(tape.dimension()),
-            powers: FxHashMap::default(),
-            place_of: Vec::new(),
-            cost: 0,
-        };
+        let mut plan = Self { degree, monomials: Monomials::new(tape.dimension()), ..Self::default() };
         for slot in 0..tape.size() {
             let model = plan.compile(tape, slot);
             plan.model_of.push(model);
@@ -219,11 +181,8 @@ impl Plan {
         for i in left.places.skip(skip) {
             let room = self.degree - self.monomials.degree(self.monomial_at[i]);
             for j in right.places.start + skip..right.ends[room] as usize {
-                terms.push([
-                    self.monomials.product(self.monomial_at[i], self.monomial_at[j]),
-                    i as u32,
-                    j as u32,
-                ]);
+                let product = self.monomials.product(self.monomial_at[i], self.monomial_at[j]);
+                terms.push([product, i as u32, j as u32]);
             }
         }
         self.lay_out(terms.iter().map(|term| term[0]).collect());

@@ -83,10 +83,8 @@ impl<const N: usize> Models<N> {
         lane: usize,
     ) -> impl ExactSizeIterator<Item = (u32, f64)> + 'a {
         let places = plan.layouts[plan.model_of[slot]].places.clone();
-        plan.monomial_at[places.clone()]
-            .iter()
-            .zip(&self.coefficients[places])
-            .map(move |(&m, c)| (m, c.0[lane]))
+        let coefficients = self.coefficients[places.clone()].iter().map(move |c| c.0[lane]);
+        plan.monomial_at[places].iter().copied().zip(coefficients)
     }
 
     /// Adds `weight` times the model of `slot` to `sum`.
@@ -119,14 +117,13 @@ impl<const N: usize> Models<N> {
         let mut squares_size = Lanes::ZERO;
         for (degree, ends) in (1..=plan.degree).zip(layout.ends.windows(2)) {
             let places = ends[0] as usize..ends[1] as usize;
+            let coefficients = &self.coefficients[places.clone()];
             let mut norm = Lanes::ZERO;
-            for &coefficient in &self.coefficients[places.clone()] {
+            for &coefficient in coefficients {
                 norm += coefficient.abs();
             }
             if degree % 2 == 0 {
-                for (&coefficient, &is_square) in
-                    self.coefficients[places.clone()].iter().zip(&plan.is_square_at[places])
-                {
+                for (&coefficient, &is_square) in coefficients.iter().zip(&plan.is_square_at[places]) {
                     if is_square {
                         squares += coefficient;
                         squares_size += coefficient.abs();
@@ -205,9 +202,8 @@ impl<const N: usize> Models<N> {
             Step::Rotate { y, x, is_across, ref targets } => {
                 let (sine, cosine) = (self.constant(plan, y), self.constant(plan, x));
                 let (mut targets, mut error) = (&targets[..], Lanes::ZERO);
-                for (part, weight) in
-                    if is_across { [(y, cosine), (x, -sine)] } else { [(y, sine), (x, cosine)] }
-                {
+                let weights = if is_across { [cosine, -sine] } else { [sine, cosine] };
+                for (part, weight) in [y, x].into_iter().zip(weights) {
                     self.accumulate(plan, part, 0, weight, &mut targets);
                     error += (self.norm(plan, part) * rounding(2) + self.extents[part].error) * weight.abs();
                 }
@@ -218,10 +214,8 @@ impl<const N: usize> Models<N> {
                 let mut error = self.extents[turn].error + (self.extents[turn].size + 4.0) * rounding(0);
                 for lane in 0..self.live {
                     let (ys, xs) = (self.range_of(plan, y, lane), self.range_of(plan, x, lane));
-                    if !meets_branch_cut(ys, xs)
-                        && self.range_of(plan, along, lane).lo > 0.0
-                        && error.0[lane] < 0.5
-                    {
+                    let is_smooth = !meets_branch_cut(ys, xs) && self.range_of(plan, along, lane).lo > 0.0;
+                    if is_smooth && error.0[lane] < 0.5 {
                         let (y, x) = (self.constant(plan, y).0[lane], self.constant(plan, x).0[lane]);
                         self.coefficients[start].0[lane] += core_math::atan2(y, x);
                     } else {
