@@ -75,10 +75,8 @@ pub fn choose(
         };
     }
     // What no variable is known to cause is put down to the widest.
-    let unexplained = cell
-        .influence
-        .get(root.len())
-        .map_or(1.0, |&share| share + 1e-9 * cell.influence.iter().sum::<f64>());
+    let influence: f64 = cell.influence.iter().sum();
+    let unexplained = cell.influence.get(root.len()).map_or(1.0, |&share| share + 1e-9 * influence);
     let total: f64 = sizes.iter().sum();
     let merit = |slot: usize| cell.influence.get(slot).unwrap_or(&0.0) + unexplained * (sizes[slot] / total);
     let splittable = (0..root.len()).rev().filter(|&slot| sizes[slot] > 0.0);
@@ -102,11 +100,8 @@ fn halves(range: Interval, is_integer: bool) -> Option<[Interval; 2]> {
         }
     };
     // Beyond 2⁵³ there are integers between neighbouring doubles, so such ranges split as reals do.
-    let (below, above) = if is_integer && middle.abs() < 1e15 {
-        (middle.floor(), middle.floor() + 1.0)
-    } else {
-        (middle, middle)
-    };
+    let has_gap = is_integer && middle.abs() < 1e15;
+    let (below, above) = if has_gap { (middle.floor(), middle.floor() + 1.0) } else { (middle, middle) };
     let is_proper = below < range.hi && above > range.lo && range.width() > 1e-40;
     is_proper.then_some([Interval::new(range.lo, below), Interval::new(above, range.hi)])
 }

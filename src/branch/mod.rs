@@ -34,6 +34,7 @@ const MAX_ROUND_WORK: usize = 20_000_000;
 /// How many boxes that cannot be split are kept for another look.
 const MAX_STUCK: Threshold = Threshold::new(10_000, 1);
 
+#[derive(Default)]
 pub struct Tree {
     root: Vec<Interval>,
     frontier: Mutex<Frontier>,
@@ -51,9 +52,7 @@ pub struct Tree {
 
 impl Tree {
     pub fn new(root: Vec<Interval>, is_closed: bool) -> Self {
-        let (frontier, workers, planner, stuck, gave_up, watched) = Default::default();
-        let mut tree =
-            Self { root, frontier, workers, planner, is_closed, rounds: 0, work: 0, stuck, gave_up, watched };
+        let mut tree = Self { root, is_closed, ..Self::default() };
         tree.restart(&tree.root.clone());
         tree
     }
@@ -187,10 +186,8 @@ impl Tree {
                 self.root.iter().map(|&range| if is_vast(range) { 10.0 } else { range.width() }).collect();
             pruner.push(Relaxation::new(plan.clone(), combines, slack, widths), policy::RELAXATION_ALLOWANCE);
         }
-        pruner.push(
-            Propagation::default(),
-            if self.planner.plan.is_some() { policy::PROPAGATION_ALLOWANCE } else { f64::MAX },
-        );
+        let allowance = if self.planner.plan.is_some() { policy::PROPAGATION_ALLOWANCE } else { f64::MAX };
+        pruner.push(Propagation::default(), allowance);
         if settings.uses(Technique::Asymptotics) && system.tape.has_singularity() {
             pruner.push(Asymptote::default(), policy::ASYMPTOTE_ALLOWANCE);
         }

@@ -1,5 +1,7 @@
 //! The contractors in turn, each for as long as it pays.
 
+use std::iter::zip;
+
 use crate::contract::{Cell, Contractor, shrinkage};
 use crate::interval::Interval;
 use crate::tape::System;
@@ -58,17 +60,11 @@ impl Pruner {
             for (cell, (_, region)) in cells.iter().zip(&self.before).filter(|(_, (open, _))| *open) {
                 let is_gone = cell.truth == Some(false);
                 removed += if is_gone { 1.0 } else { shrinkage(region, &cell.region).powi(2) };
-                let holds = |region: &[Interval], point: &[Interval]| {
-                    region.iter().zip(point).all(|(r, x)| r.intersect(*x) == *x)
-                };
-                let meets = |point: &[Interval]| {
-                    cell.region.iter().zip(point).all(|(r, x)| !r.intersect(*x).is_empty())
-                };
-                debug_assert!(
-                    watched.is_none_or(|point| !holds(region, point) || (!is_gone && meets(point))),
-                    "{} lost a solution in {region:?}",
-                    account.contractor.name()
-                );
+                let holds = |point: &[Interval]| zip(region, point).all(|(r, x)| r.intersect(*x) == *x);
+                let meets = |point| zip(&cell.region, point).all(|(r, &x)| !r.intersect(x).is_empty());
+                let is_kept = |point| !holds(point) || (!is_gone && meets(point));
+                let name = account.contractor.name();
+                debug_assert!(watched.is_none_or(is_kept), "{name} lost a solution in {region:?}");
             }
             account.balance += SUBTREE * removed * self.cost_of_box - spent as f64;
             account.balance = account.balance.min(100.0 * self.cost_of_box);

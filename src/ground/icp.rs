@@ -37,15 +37,11 @@ impl Icp {
         let presolved = presolved?;
         let mut system = System::new(&cx.formulas, presolved.variables.clone());
         presolved.constraints.iter().for_each(|&constraint| system.add(&cx.formulas, constraint));
-        let whole = if mode.is_closed && !mode.keeps_variables {
-            presolved.reduced_region(&cx.formulas)
-        } else {
-            presolved.region()
-        };
+        let may_reduce = mode.is_closed && !mode.keeps_variables;
+        let whole = if may_reduce { presolved.reduced_region(&cx.formulas) } else { presolved.region() };
         let cell = Propagation::default().pruned(&system, &whole);
-        cx.spend(
-            4 * system.tape.cost() + 200 * system.tape.size() as u64 + 500 * presolved.bounds.len() as u64,
-        );
+        let (tape, bounds) = (&system.tape, presolved.bounds.len() as u64);
+        cx.spend(4 * tape.cost() + 200 * tape.size() as u64 + 500 * bounds);
         if cell.truth == Some(false) {
             return None;
         }
@@ -113,12 +109,7 @@ impl Icp {
     pub fn run(&mut self, cx: &mut Context, until: u64) -> Step {
         loop {
             let probe = if std::mem::take(&mut self.is_fresh) && self.multistart.has_start() {
-                let is_query = self.is_closed && self.system.has_goal();
-                Some(if is_query {
-                    self.multistart.first_descents_nearby(&self.system)
-                } else {
-                    self.multistart.first_descents(&self.system)
-                })
+                Some(self.multistart.first_descents(&self.system, self.is_closed && self.system.has_goal()))
             } else if self.is_over(cx) {
                 return self.tree.gave_up().map_or(Step::Refuted, Step::Exhausted);
             } else if cx.work() >= until || cx.stopped().is_some() {
@@ -183,9 +174,9 @@ impl Icp {
         let (multistart, system) = (&mut self.multistart, &self.system);
         let probe = self.tree.explore(system, multistart.slack(), cx, || {
             let is_due = found.is_none() && multistart.work() < allowance;
-            found = found.take().or(is_due
-                .then(|| multistart.next_descent(system))
-                .filter(|probe| multistart.accepts(probe)));
+            if is_due {
+                found = Some(multistart.next_descent(system)).filter(|probe| multistart.accepts(probe));
+            }
             is_due
         });
         multistart.report(cx);
@@ -196,10 +187,8 @@ impl Icp {
     fn candidate(&mut self, cx: &mut Context, probe: Option<Probe>) -> Option<Candidate> {
         let candidate = probe.filter(|probe| self.multistart.accepts(probe)).map(|mut probe| {
             // A goal may lie at a bound. And were every candidate moved, a rejected one could come again.
-            if !std::mem::replace(&mut self.has_proposed, true)
-                && !self.system.has_goal()
-                && !cx.settings.paper
-            {
+            let is_first = !std::mem::replace(&mut self.has_proposed, true);
+            if is_first && !self.system.has_goal() && !cx.settings.paper {
                 self.clearance.widen(cx, &self.presolved, &self.system, &mut self.multistart, &mut probe);
             }
             let is_clean = self.multistart.tidy(&self.system, &mut probe);

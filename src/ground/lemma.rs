@@ -96,10 +96,8 @@ impl Lemmas {
     /// Bounds the unbounded variables, if the formula fails wherever one of them is large.
     pub fn confine(&self, cx: &mut Context, system: &System, tree: &mut Tree, budget: u64) {
         let slots = vast_slots(tree);
-        if !self.is_whole
-            || !(1..=MAX_UNBOUNDED.get()).contains(&slots.len())
-            || !cx.settings.uses(Technique::Asymptotics)
-        {
+        let are_few = (1..=MAX_UNBOUNDED.get()).contains(&slots.len());
+        if !self.is_whole || !are_few || !cx.settings.uses(Technique::Asymptotics) {
             return;
         }
         let root = tree.root();

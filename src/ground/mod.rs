@@ -55,17 +55,8 @@ impl Ground {
         let icp = Icp::new(cx, formula, variables.clone(), mode)?;
         let untold = [&icp.presolved().bounds[..], &icp.presolved().constraints].concat();
         let (cdcl, uneliminated, work, exhausted, is_refuted) = Default::default();
-        Some(Self {
-            icp,
-            cdcl,
-            uneliminated,
-            mode,
-            whole: (formula, variables),
-            untold,
-            work,
-            exhausted,
-            is_refuted,
-        })
+        let whole = (formula, variables);
+        Some(Self { icp, cdcl, uneliminated, mode, whole, untold, work, exhausted, is_refuted })
     }
 
     /// The first thing that `work` shows of `formula`, with no slack.

@@ -116,25 +116,24 @@ impl Multistart {
         probe.score <= self.tactics.slack
     }
 
-    /// As [`first_descents`](Self::first_descents), among small magnitudes and the seeds. Counterexamples deepen
-    /// without end on an unbounded range, and the instance at a huge one drowns in rounding.
-    pub fn first_descents_nearby(&mut self, system: &System) -> Probe {
-        let whole = self.region.clone();
+    /// Confines the region to small magnitudes and the seeds. Counterexamples deepen without end on an
+    /// unbounded range, and the instance at a huge one drowns in rounding.
+    fn stay_nearby(&mut self) {
         for (slot, range) in self.region.iter_mut().enumerate().filter(|(_, range)| is_vast(**range)) {
             let near = range.nearest(0.0);
             let window =
                 Interval::point(near) + Interval::UNIT * Interval::point(MODEST * near.abs().max(1.0));
-            *range = range.intersect(
-                self.seeds.iter().fold(window, |window, seed| window.hull(Interval::point(seed[slot]))),
-            );
+            let seeds = self.seeds.iter().map(|seed| Interval::point(seed[slot]));
+            *range = range.intersect(seeds.fold(window, Interval::hull));
         }
-        let probe = self.first_descents(system);
-        self.region = whole;
-        probe
     }
 
     /// The best point that descents from the seeds, and from the best of some samples, reach.
-    pub fn first_descents(&mut self, system: &System) -> Probe {
+    pub fn first_descents(&mut self, system: &System, stays_nearby: bool) -> Probe {
+        let whole = self.region.clone();
+        if stays_nearby {
+            self.stay_nearby();
+        }
         let is_convex = !system.has_choice() && system.rows.iter().all(|row| system.tape.is_linear(row.slot));
         let mut starts = std::mem::take(&mut self.seeds);
         let centre = centre(system, &self.region);
@@ -152,6 +151,7 @@ impl Multistart {
                 best = probe;
             }
         }
+        self.region = whole;
         best
     }
 
@@ -246,11 +246,8 @@ impl Multistart {
             point.extend(self.region.iter().enumerate().map(|(slot, &range)| {
                 let near = range.nearest(0.0);
                 let reach = scale * near.abs().max(1.0);
-                let window = if is_vast(range) {
-                    range.intersect(Interval::new(near - reach, near + reach))
-                } else {
-                    range
-                };
+                let nearby = Interval::new(near - reach, near + reach);
+                let window = if is_vast(range) { range.intersect(nearby) } else { range };
                 let share = if at_corners { f64::from(self.rng.bool()) } else { self.rng.f64() };
                 let x = window.lo + share * window.width();
                 range.nearest(if system.tape.is_integer(slot) { x.round() } else { x })

@@ -18,13 +18,8 @@ impl Descent {
         let units: Vec<f64> =
             task.free.iter().map(|&slot| task.region[slot].width().min(radius / 4.0)).collect();
         let reach = task.each_row().map(|row| self.values[row.slot].abs()).fold(1.0, f64::max);
-        let least_t = if task.system.has_goal() {
-            -1e3 * reach
-        } else if by_distance {
-            -0.25
-        } else {
-            0.0
-        };
+        let least_without_goal = if by_distance { -0.25 } else { 0.0 };
+        let least_t = if task.system.has_goal() { -1e3 * reach } else { least_without_goal };
         let columns = task.free.iter().zip(&units).map(|(&slot, unit)| {
             let range = task.region[slot].intersect(window).hull(Interval::point(point[slot]));
             (Interval::new((range.lo - point[slot]) / unit, (range.hi - point[slot]) / unit), 0.0)
@@ -41,17 +36,10 @@ impl Descent {
                 Relation::Eq => false,
                 _ => task.system.is_soft(row),
             };
-            let weight = if !gives_way {
-                0.0
-            } else if by_distance {
-                norm
-            } else {
-                1.0
-            };
-            let clearance = if gives_way || row.relation == Relation::Eq {
-                0.0
-            } else {
-                CLEARANCE * (norm.min(1.0) + 0.1 * norm)
+            let (weight, clearance) = match row.relation {
+                _ if gives_way => (if by_distance { norm } else { 1.0 }, 0.0),
+                Relation::Eq => (0.0, 0.0),
+                _ => (0.0, CLEARANCE * (norm.min(1.0) + 0.1 * norm)),
             };
             self.lp.add_row(value + clearance, gradient.iter().copied(), weight);
             if row.relation == Relation::Eq {

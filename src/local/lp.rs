@@ -89,11 +89,8 @@ impl Minimax {
     /// Each row that bears on the optimum, with its positive multiplier.
     pub fn multipliers(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
         let width = self.nonbasic.len();
-        let slacks = self
-            .nonbasic
-            .iter()
-            .zip(&self.costs)
-            .filter(move |&(&variable, &cost)| variable >= width && cost > 0.0);
+        let columns = self.nonbasic.iter().zip(&self.costs);
+        let slacks = columns.filter(move |&(&variable, &cost)| variable >= width && cost > 0.0);
         slacks.map(move |(variable, cost)| (variable - width, cost / self.scales[variable - width]))
     }
 

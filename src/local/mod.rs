@@ -45,12 +45,14 @@ struct Best<'a> {
     slack: f64,
 }
 
+/// A row with a sign, which turns a disequality into the side that the start is on.
+type SignedRow = (usize, f64);
+
 /// One smooth problem: chosen rows of a system, over the variables that may move.
 struct Task<'a> {
     system: &'a System,
     region: &'a [Interval],
-    /// Each row with a sign, which turns a disequality into the side that the start is on.
-    rows: Vec<(usize, f64)>,
+    rows: Vec<SignedRow>,
     free: Vec<Slot>,
     /// For each variable, its index in `free`.
     column_of: Vec<Option<usize>>,
@@ -132,11 +134,8 @@ impl Descent {
         if (has_equation && best.score <= tactics.slack)
             || (!has_equation && task.has_hard_row() && best.score > tactics.slack)
         {
-            let mut onto = Best {
-                score: best.score + if has_goal { tactics.slack } else { 0.0 },
-                point: best.point,
-                slack: best.slack,
-            };
+            let score = best.score + if has_goal { tactics.slack } else { 0.0 };
+            let mut onto = Best { score, point: best.point, slack: best.slack };
             if self.attempt(task, &mut onto, |descent, trial| descent.project(task, trial, 0.0)) {
                 best.score = onto.score;
             }
@@ -176,10 +175,8 @@ impl Descent {
         self.evaluate(task, point);
         let tape = &task.system.tape;
         let creases = (0..tape.size()).filter_map(|slot| Some((self.values[tape.crease(slot)?].abs(), slot)));
-        creases
-            .filter(|&(distance, _)| distance < 1e-3)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, slot)| slot)
+        let (distance, slot) = creases.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (distance < 1e-3).then_some(slot)
     }
 
     /// The task of `rows` at the point that was scored last.
@@ -205,12 +202,7 @@ impl Descent {
     }
 
     /// The value of a row at the point that was evaluated last, and its gradient by column.
-    fn linearise(
-        &mut self,
-        task: &Task,
-        (row, sign): (usize, f64),
-        mut report: impl FnMut(usize, f64),
-    ) -> f64 {
+    fn linearise(&mut self, task: &Task, (row, sign): SignedRow, mut report: impl FnMut(usize, f64)) -> f64 {
         let row = &task.system.rows[row];
         let cone = task.system.cone(row);
         self.work += 10 + task.system.tape.cost() * cone.len() as u64 / (3 * task.system.tape.size() as u64);

@@ -18,7 +18,7 @@ use std::cell::RefCell;
 use fastrand::Rng;
 use nlopt::{Algorithm, Nlopt, ObjFn, Target};
 
-use super::{CLEARANCE, Descent, Tactics, Task};
+use super::{Best, CLEARANCE, Descent, Tactics, Task};
 use crate::interval::Interval;
 use crate::normal::{Relation, Role};
 use crate::tape::Row;
@@ -85,18 +85,11 @@ struct Scaled<'a> {
     /// The unit of the soft rows.
     scale: f64,
     point: Vec<f64>,
-    best: (f64, Vec<f64>),
-    slack: f64,
+    best: Best<'a>,
 }
 
 impl Descent {
-    pub(super) fn minimise(
-        &mut self,
-        task: &Task,
-        point: &mut [f64],
-        tactics: &Tactics,
-        derivative_free: bool,
-    ) {
+    pub(super) fn minimise(&mut self, task: &Task, point: &mut [f64], tactics: &Tactics, uses_cobyla: bool) {
         let count = task.free.len();
         let equations = task.each_row().filter(|row| row.relation == Relation::Eq).count();
         // SLSQP refuses more equations than variables. They then give way, as two inequalities each.
@@ -117,34 +110,19 @@ impl Descent {
         let score = self.score(task.system, point, tactics.slack);
         let worst =
             soft.iter().map(|&i| row(i).excess(self.values[row(i).slot])).fold(-HUGE, f64::max).min(HUGE);
-        let units: Vec<f64> = task
-            .free
-            .iter()
-            .map(|&slot| (0.1 * task.region[slot].width()).min(1.0 + point[slot].abs()))
-            .collect();
-        let start = point.to_vec();
-        let (best, slack) = ((score, start.clone()), tactics.slack);
-        let mut scaled = Scaled {
-            descent: self,
-            task,
-            point: start.clone(),
-            start,
-            units,
-            objective,
-            kinds,
-            scale: 1.0,
-            best,
-            slack,
-        };
+        let unit = |&slot: &usize| (0.1 * task.region[slot].width()).min(1.0 + point[slot].abs());
+        let (units, start) = (task.free.iter().map(unit).collect(), point.to_vec());
+        let (best, point) = (Best { point, score, slack: tactics.slack }, start.clone());
+        let mut scaled =
+            Scaled { descent: self, task, start, units, objective, kinds, scale: 1.0, point, best };
         let steepest = soft.iter().map(|&i| scaled.slope(i)).fold(1e-3 * worst.abs().max(1e-3), f64::max);
         scaled.scale = steepest.min(HUGE);
         // However it ends, the best point seen is kept.
-        if derivative_free {
+        if uses_cobyla {
             scaled.cobyla(tactics.stopping);
         } else {
             scaled.slsqp(tactics.stopping, worst);
         }
-        point.copy_from_slice(&scaled.best.1);
     }
 }
 
@@ -237,10 +215,10 @@ impl Scaled<'_> {
             self.point[slot] =
                 task.region[slot].nearest(self.start[slot] + step.clamp(-WINDOW, WINDOW) * unit);
         }
-        let score = descent.score(task.system, &self.point, self.slack);
-        if score < self.best.0 {
-            self.best.0 = score;
-            self.best.1.copy_from_slice(&self.point);
+        let score = descent.score(task.system, &self.point, self.best.slack);
+        if score < self.best.score {
+            self.best.score = score;
+            self.best.point.copy_from_slice(&self.point);
         }
         let width = steps.len();
         descent.work += (400 + width * width * (width + 2 * task.rows.len()) / 3) as u64;
@@ -288,13 +266,8 @@ impl Scaled<'_> {
                     continue;
                 }
                 let kind = usize::from(is_equation);
-                let offset = if is_soft {
-                    -t
-                } else if is_equation {
-                    0.0
-                } else {
-                    10.0 * CLEARANCE
-                };
+                let clearance = if is_equation { 0.0 } else { 10.0 * CLEARANCE };
+                let offset = if is_soft { -t } else { clearance };
                 for &sign in if is_soft && row.relation == Relation::Eq { &[1.0, -1.0][..] } else { &[1.0] } {
                     known.values[kind].push(sign * value + offset);
                     known.gradients[kind].extend(slopes.iter().map(|slope| sign * slope));

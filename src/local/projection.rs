@@ -17,32 +17,29 @@ struct Jacobian {
     /// Row, column and value.
     entries: Vec<(usize, usize, f64)>,
     residuals: Vec<f64>,
+    /// What each row of the task is scaled by.
+    weights: Vec<f64>,
 }
 
 impl Descent {
     /// Moves `point` onto the rows, of which the weak ones may be missed by `slack`.
     pub(super) fn project(&mut self, task: &Task, point: &mut [f64], slack: f64) {
-        let mut jacobian = Jacobian::default();
-        let mut weights = vec![1.0; task.rows.len()];
+        let mut jacobian = Jacobian { weights: vec![1.0; task.rows.len()], ..Jacobian::default() };
         let mut trial = point.to_vec();
         let (mut damping, mut stalls) = (1e-4, 0);
         let until = self.work + MAX_WORK;
         for _ in 0..MAX_STEPS {
             self.evaluate(task, point);
-            if task.each_row().all(|row| {
-                row.is_met(self.values[row.slot]) || row.excess(self.values[row.slot]) < leeway(row, slack)
-            }) {
+            let is_met = |row: &Row, value| row.is_met(value) || row.excess(value) < leeway(row, slack);
+            if task.each_row().all(|row| is_met(row, self.values[row.slot])) {
                 return;
             }
             // Variables are measured against their own size, as physical ones differ by many orders.
-            let unit = |&slot: &usize| {
-                task.region[slot]
-                    .width()
-                    .min(point[slot].abs().max(task.region[slot].width().min(1e3) * 1e-3))
-            };
-            let units: Vec<f64> = task.free.iter().map(unit).collect();
-            self.assemble(task, &units, &mut weights, slack, &mut jacobian);
-            let before = self.shortfall(task, &weights, slack);
+            let unit = |width: f64, x: f64| width.min(x.abs().max(width.min(1e3) * 1e-3));
+            let units: Vec<f64> =
+                task.free.iter().map(|&slot| unit(task.region[slot].width(), point[slot])).collect();
+            self.assemble(task, &units, slack, &mut jacobian);
+            let before = self.shortfall(task, &jacobian.weights, slack);
             let mut after = f64::INFINITY;
             while damping < 1e8 && self.work <= until {
                 let mut step = jacobian.least_squares(task.free.len(), damping, &mut self.work);
@@ -59,7 +56,7 @@ impl Descent {
                     trial[slot] = task.region[slot].nearest(point[slot] + step * unit);
                 }
                 self.evaluate(task, &trial);
-                after = self.shortfall(task, &weights, slack);
+                after = self.shortfall(task, &jacobian.weights, slack);
                 if after < before {
                     break;
                 }
@@ -76,17 +73,10 @@ impl Descent {
         }
     }
 
-    fn assemble(
-        &mut self,
-        task: &Task,
-        units: &[f64],
-        weights: &mut [f64],
-        slack: f64,
-        jacobian: &mut Jacobian,
-    ) {
+    fn assemble(&mut self, task: &Task, units: &[f64], slack: f64, jacobian: &mut Jacobian) {
         jacobian.entries.clear();
         jacobian.residuals.clear();
-        for ((&signed, row), weight) in task.rows.iter().zip(task.each_row()).zip(weights) {
+        for ((&signed, row), weight) in task.rows.iter().zip(task.each_row()).zip(&mut jacobian.weights) {
             let (start, index) = (jacobian.entries.len(), jacobian.residuals.len());
             let value = self.linearise(task, signed, |column, slope| {
                 jacobian.entries.push((index, column, slope * units[column]))
@@ -105,12 +95,10 @@ impl Descent {
 
     /// The sum of the squared residuals at the point that was evaluated last.
     fn shortfall(&self, task: &Task, weights: &[f64], slack: f64) -> f64 {
-        let rows = task.rows.iter().zip(task.each_row()).zip(weights);
-        let sum: f64 = rows
-            .map(|((&(_, sign), row), &weight)| {
-                residual(row, sign * self.values[row.slot], weight, slack).powi(2)
-            })
-            .sum();
+        let mut sum = 0.0;
+        for ((&(_, sign), row), &weight) in task.rows.iter().zip(task.each_row()).zip(weights) {
+            sum += residual(row, sign * self.values[row.slot], weight, slack).powi(2);
+        }
         if sum.is_nan() { f64::INFINITY } else { sum }
     }
 }
