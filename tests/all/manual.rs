@@ -5,7 +5,7 @@
 //! | Info | Meaning |
 //! | --- | --- |
 //! | `console` | Lines that start with `$ ` are run, and the others are their output. |
-//! | `smt2 NAME` | Saved as the file NAME, for the commands after it. |
+//! | `smt2 NAME`, `proof NAME` | Saved as the file NAME, for the commands after it. |
 //! | `sh` | The set-up commands. They build and start this very test, so CI runs them instead. |
 //!
 //! Decimal numbers are left out of the comparison: any witness is a right one, and which is found may
@@ -34,6 +34,11 @@ fn tutorial() {
 #[test]
 fn ci_recipes() {
     follow("docs/ci.md");
+}
+
+#[test]
+fn proofs() {
+    follow("docs/proofs.md");
 }
 
 fn follow(page: &str) {
@@ -121,7 +126,7 @@ impl Desk {
                         commands.map(|line| format!("$ {line}\n{}", self.run(line))).collect();
                     *block = format!("console\n{session}");
                 }
-                ("smt2", name) => fs::write(self.folder.0.join(name), body).unwrap(),
+                ("smt2" | "proof", name) => fs::write(self.folder.0.join(name), body).unwrap(),
                 ("sh", "") => body.lines().for_each(|line| self.set_up(line)),
                 ("yaml", "") => {}
                 _ => panic!("no test would run this block:\n{block}"),
