@@ -21,6 +21,9 @@ const MAX_FLATTENED: usize = 64;
 pub const MAX_POWER: u32 = 1 << 12;
 /// Roughly the bytes that all terms may take.
 const MAX_WEIGHT: usize = 1 << 30;
+/// Roughly the bits that one sum may have while it is built, and the bits of its constant or its unit.
+const MAX_SUM_BITS: usize = 1 << 30;
+const MAX_NUMBER_BITS: usize = 1 << 20;
 
 /// A node's children come before it.
 #[derive(Clone)]
@@ -127,8 +130,12 @@ impl Graph {
 
     /// A sum of several terms is kept as a number plus a multiple of a *form*, which all such sums share.
     pub fn sum(&mut self, mut constant: Rational, mut parts: Vec<(Rational, Ref)>) -> Ref {
-        let mut flat = Vec::new();
+        let (mut flat, mut bits) = (Vec::new(), 0);
         while let Some((weight, part)) = parts.pop() {
+            bits += 512 + rational::bits(&weight);
+            if bits > MAX_SUM_BITS || rational::bits(&constant) > MAX_NUMBER_BITS {
+                return self.overflow();
+            }
             match self.node(part) {
                 Node::Sum(own, summands) if summands.len() <= MAX_FLATTENED => {
                     constant += &weight * own;
@@ -138,18 +145,29 @@ impl Graph {
             }
         }
         flat.sort_by_key(|&(_, term)| term);
+        let mut bits = 0;
         flat.dedup_by(|later, kept| {
             later.1 == kept.1 && {
-                kept.0 += &later.0;
+                bits = bits.max(rational::bits(&kept.0));
+                if bits <= MAX_NUMBER_BITS {
+                    kept.0 += &later.0;
+                }
                 true
             }
         });
+        if bits > MAX_NUMBER_BITS {
+            return self.overflow();
+        }
         flat.retain(|(weight, _)| !weight.is_zero());
         if let [(lead, _), _, ..] = &flat[..] {
             // A form over integers has coprime coefficients. In any other the first is 1.
             let is_integer = flat.iter().all(|&(_, term)| self.is_integer(term));
-            let size =
-                flat.iter().filter(|_| is_integer).fold(lead.clone().abs(), |unit, (c, _)| gcd(&unit, c));
+            let most = MAX_NUMBER_BITS.min(MAX_SUM_BITS / flat.len());
+            let refine = |unit, (c, _): &(Rational, Ref)| {
+                Some(gcd(&unit, c)).filter(|unit| rational::bits(unit) <= most)
+            };
+            let size = flat.iter().filter(|_| is_integer).try_fold(lead.clone().abs(), refine);
+            let Some(size) = size.filter(|size| rational::bits(size) <= most) else { return self.overflow() };
             let unit = if rational::is_negative(lead) { -size } else { size };
             let form = self.intern(Node::Sum(
                 Rational::ZERO,
@@ -161,6 +179,12 @@ impl Graph {
             [(weight, only)] if weight.is_one() && constant.is_zero() => *only,
             _ => self.intern(Node::Sum(constant, flat)),
         }
+    }
+
+    /// Stands in for a term that is too large to build. From now on nothing [`fits`](Self::fits).
+    fn overflow(&mut self) -> Ref {
+        self.weight = self.weight.max(MAX_WEIGHT + 1);
+        ZERO
     }
 
     pub fn minus(&mut self, a: Ref, b: Ref) -> Ref {
