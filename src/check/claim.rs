@@ -6,10 +6,10 @@ use thiserror::Error;
 use super::goal::Goal;
 use super::graph::{Graph, LEVELS, MAX_POWER};
 use super::rules::Checker;
-use super::translate::Translator;
+use super::translate::{Translator, constants};
 use super::{Flaw, Point, Truth};
 use crate::proof::{Bound, Comparison, Node, Proof, Ref, Refutation, Step, Tolerance};
-use crate::term::{self, Assignment, Grade, Rational, Term, Terms, Totality, Var};
+use crate::term::{self, Assignment, Grade, Rational, Term, Terms, Totality};
 
 /// The work after which a refutation is refused: some minutes.
 const MAX_WORK: u64 = 1 << 38;
@@ -47,19 +47,6 @@ pub enum Place {
     /// By index, as is `Step`.
     Definition(usize),
     Step(usize),
-}
-
-/// The name by which a proof knows each variable that no quantifier binds. Primes tell namesakes apart.
-pub fn constants(terms: &Terms) -> FxHashMap<Var, Box<str>> {
-    let mut taken: FxHashSet<String> = FxHashSet::default();
-    let name = |var: Var| {
-        let mut name = terms.name(var).to_owned();
-        while !taken.insert(name.clone()) {
-            name.push('\'');
-        }
-        (var, name.into())
-    };
-    terms.free_variables().into_iter().map(name).collect()
 }
 
 impl Statement<'_> {

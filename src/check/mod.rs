@@ -20,7 +20,7 @@ mod state;
 mod translate;
 mod truth;
 
-pub use self::claim::{Place, Refusal, Start, Statement, constants};
+pub use self::claim::{Place, Refusal, Start, Statement};
 pub use self::expand::expand;
 pub use self::flaw::Flaw;
 pub use self::goal::Goal;
@@ -28,4 +28,5 @@ pub use self::point::{Point, Value};
 pub use self::range::{NAME as ARITHMETIC, Range};
 pub use self::rules::{Checker, Signs};
 pub use self::state::State;
+pub use self::translate::constants;
 pub use self::truth::Truth;

@@ -15,6 +15,19 @@ use crate::term::{
 /// Within δ a term may count as several values. Past this many, each `ite` takes one branch.
 const MAX_CASES: usize = 8;
 
+/// The name by which a proof knows each variable that no quantifier binds. Primes tell namesakes apart.
+pub fn constants(terms: &Terms) -> FxHashMap<Var, Box<str>> {
+    let mut taken: FxHashSet<String> = FxHashSet::default();
+    let name = |var: Var| {
+        let mut name = terms.name(var).to_owned();
+        while !taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        (var, name.into())
+    };
+    terms.free_variables().into_iter().map(name).collect()
+}
+
 /// What a numeric term comes to.
 #[derive(Clone)]
 struct Values {
@@ -142,7 +155,7 @@ impl<'a> Translator<'a> {
             }
             self.heights.extend(height.map(|height| (term, height)));
         }
-        let names = super::constants(terms);
+        let names = constants(terms);
         for &(term, _) in order {
             let mut flags =
                 [0, 1, 2].map(|i| terms.children(term).iter().any(|child| self.varying[i].contains(child)));

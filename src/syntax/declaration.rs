@@ -45,7 +45,7 @@ impl<'a> Parser<'a, '_> {
         });
         let mut sorts = sorts.collect::<Supported<Vec<_>>>()?;
         let sort = sorts.pop().expect("the result has a domain");
-        let parameters = sorts.into_iter().map(|sort| self.scope.terms.new_var("", sort)).collect();
+        let parameters = sorts.into_iter().map(|sort| self.scope.terms.new_parameter("", sort)).collect();
         Ok(Function { parameters, sort, body: None })
     }
 
@@ -78,8 +78,8 @@ impl<'a> Parser<'a, '_> {
         while has_list && self.next_item()? {
             let (parameter, domain) = (self.symbol()?, self.domain()?);
             self.close()?;
-            let (var, term) = self.scope.variable(parameter.name(), domain.sort().into(), &mut Vec::new());
-            self.locals.bind(parameter.name(), term);
+            let var = self.scope.terms.new_parameter(parameter.name(), domain.sort());
+            self.locals.bind(parameter.name(), self.scope.terms.var(var));
             parameters.push(var);
             self.binders = 1;
         }

@@ -90,7 +90,8 @@ pub struct Terms {
     nodes: IndexSet<Node, FxBuildHasher>,
     /// For each node, its sort and whether it is discrete.
     facts: Vec<(Sort, bool)>,
-    variables: Vec<(Box<str>, Sort)>,
+    /// Each with its sort, and whether it is a function's parameter.
+    variables: Vec<(Box<str>, Sort, bool)>,
     constant_bits: usize,
 }
 
@@ -147,9 +148,9 @@ impl Terms {
         self.variables.len()
     }
 
-    /// The variables that no quantifier binds, in order.
+    /// The variables that no quantifier or function binds, in order.
     pub fn free_variables(&self) -> Vec<Var> {
-        let mut is_free = vec![true; self.variables.len()];
+        let mut is_free: Vec<bool> = self.variables.iter().map(|entry| !entry.2).collect();
         for node in &self.nodes {
             if let Node::Bind(_, variables, _) = node {
                 variables.iter().for_each(|var| is_free[var.index()] = false);
@@ -160,7 +161,13 @@ impl Terms {
 
     /// A variable that is distinct from all others, whatever their names.
     pub fn new_var(&mut self, name: &str, sort: Sort) -> Var {
-        self.variables.push((name.into(), sort));
+        self.variables.push((name.into(), sort, false));
+        Var(self.variables.len() as u32 - 1)
+    }
+
+    /// A variable that each call of a function replaces.
+    pub fn new_parameter(&mut self, name: &str, sort: Sort) -> Var {
+        self.variables.push((name.into(), sort, true));
         Var(self.variables.len() as u32 - 1)
     }
 

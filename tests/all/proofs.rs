@@ -79,6 +79,25 @@ fn a_damaged_or_enormous_proof_gets_a_located_refusal() {
 }
 
 #[test]
+fn a_short_sum_cannot_ask_for_much_memory() {
+    let terms: String = (0..64).map(|index| format!("t{index} constant |c{index}| Real; ")).collect();
+    let form: String = (0..64).map(|index| format!(" 1 t{index}")).collect();
+    let proof = format!("unsat partial; {terms}t64 + 0{form}; t65 + 0{}; end", " 1 t64".repeat(1 << 20));
+    assert_eq!(
+        verify(UNSAT, &proof, ""),
+        invalid("line 68: the definition of t65: it is too large to check")
+    );
+}
+
+#[test]
+fn a_parameter_does_not_take_the_name_of_a_constant() {
+    let script =
+        "(define-fun f ((x Real)) Real (+ x 1)) (declare-const x Real) (assert (= (f x) 3)) (check-sat)";
+    let proof = "witness partial exact; value |x| 2; conflict 0; end";
+    assert_eq!(verify(script, proof, ""), (0, "holds exactly\n".into()));
+}
+
+#[test]
 fn the_reading_of_undefined_terms_is_the_verifiers() {
     let script = "(declare-const x Real) (assert (= x 0)) (assert (= (/ 1 x) 5)) (check-sat)";
     let proof = "unsat partial; conflict 2; end";
