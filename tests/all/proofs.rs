@@ -1,5 +1,8 @@
 //! `--certify`, `--proof`, and `efsolve verify` on proofs.
 
+use std::fs;
+use std::path::Path;
+
 use efsolve::{Answer, Options, Solver};
 
 use crate::command::{Folder, solve};
@@ -25,8 +28,34 @@ fn a_written_proof_is_for_its_own_problem_alone() {
     let (status, reply) = folder.run("verify q.smt2 p.proof");
     assert!(status == 3 && reply.starts_with("invalid proof\nline "), "{reply}");
     let edited = format!("\u{feff}{}", folder.read("p.proof").replace('\n', "\r\n"));
-    std::fs::write(folder.0.join("edited"), edited).unwrap();
+    fs::write(folder.0.join("edited"), edited).unwrap();
     assert_eq!(folder.run("verify p.smt2 edited"), (0, PROVED.into()));
+}
+
+/// Proofs are stored data. A sample is never changed or written again: a checker that refuses one is at fault.
+#[test]
+fn stored_proofs_are_still_accepted() {
+    let (mut all, samples) = (String::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/proofs/v1"));
+    let paths = fs::read_dir(samples).unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "proof")) {
+        let [script, proof] =
+            [path.with_extension("smt2"), path.clone()].map(|path| fs::read_to_string(path).unwrap());
+        let flags = match proof.split_whitespace().find(|word| word.starts_with("total")) {
+            Some("total") => "--undefined unspecified",
+            Some(_) => "--exact",
+            None => "",
+        };
+        let folder = Folder::with(&[("p.smt2", &script), ("p.proof", &proof)]);
+        let (status, reply) = folder.run(&format!("verify p.smt2 p.proof {flags}"));
+        assert_eq!(status, 0, "{path:?}: {reply}");
+        all += &proof;
+    }
+    let keywords = "unsat witness exact delta vacuous value bound partial total-division total \
+        constant variable choice real.pi + * reciprocal ^ atan2 max ite unspecified <= >= = and forall \
+        instance skolem unfold eliminate narrow case split conflict combine";
+    for keyword in keywords.split(' ') {
+        assert!(all.split_whitespace().any(|word| word == keyword), "no sample has `{keyword}`");
+    }
 }
 
 #[test]
