@@ -364,7 +364,9 @@ impl<'a> Translator<'a> {
         };
         self.excused.extend(zeros.iter().filter(|_| !self.refutes));
         let zeros = graph.or(zeros);
-        (domain, value, graph.and([zeros, is_pole]))
+        let excuse = graph.and([zeros, is_pole]);
+        // With its zeros in its guard, a comparison is not taken for one of the premises that isolate them.
+        (if self.refutes { domain } else { graph.and([domain, !excuse]) }, value, excuse)
     }
 }
 

@@ -59,6 +59,13 @@ fn stored_proofs_are_still_accepted() {
 }
 
 #[test]
+fn a_witness_passes_over_a_double_pole() {
+    let script = "(declare-const x Real [0, 2])
+        (assert (forall ((y Real [-1, 1])) (>= (/ x (* y y)) 0.5))) (check-sat)";
+    assert_eq!(solve("--certify", script).stdout, "delta-sat with delta = 0.001\n");
+}
+
+#[test]
 fn each_check_sat_has_its_proof() {
     let script = "(set-option :global-declarations true) (push) (declare-const x Real) (assert (< 1 x 0))
         (check-sat) (get-model) (pop) (declare-const p Bool) (assert p) (check-sat-assuming ((not p)))
