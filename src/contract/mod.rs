@@ -5,6 +5,7 @@ mod asymptote;
 mod monotonicity;
 mod propagation;
 mod relaxation;
+mod root;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ pub use asymptote::Asymptote;
 pub use monotonicity::Monotonicity;
 pub use propagation::Propagation;
 pub use relaxation::{LANES, Relaxation};
+pub use root::enclose_root;
 
 use crate::interval::Interval;
 use crate::tape::{Agenda, System};

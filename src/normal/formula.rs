@@ -202,9 +202,11 @@ impl Formulas {
         })
     }
 
-    /// `root` with no atom open to weakening.
-    pub(super) fn harden(&mut self, root: Formula) -> Formula {
-        self.map(root, |formulas, atom| formulas.atom(Atom { role: Role::Exact, ..atom }))
+    /// `root` with each atom exact, but for those that are spared.
+    pub fn harden(&mut self, root: Formula, is_spared: impl Fn(Atom) -> bool) -> Formula {
+        self.map(root, |formulas, atom| {
+            formulas.atom(if is_spared(atom) { atom } else { Atom { role: Role::Exact, ..atom } })
+        })
     }
 
     /// Whether `formula` surely fails at `point`, even with its weak atoms weakened by `tolerance`.
@@ -234,6 +236,12 @@ impl Formulas {
             failed.extend(has_failed.then_some(formula));
         }
         failed.contains(&formula)
+    }
+
+    /// Whether `formula` surely holds at `point`, if its expressions have values there.
+    pub fn holds(&mut self, formula: Formula, point: &Assignment) -> bool {
+        let opposite = self.opposite(formula);
+        self.fails(opposite, point, 0.0)
     }
 
     /// The subexpressions of `root` in which one of `variables` occurs.

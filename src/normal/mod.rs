@@ -26,7 +26,8 @@ use crate::term::{Node, Op, Quantifier, Sort, Term, Terms, post_order};
 pub struct Normal {
     pub ground: Formula,
     pub clauses: Vec<Clause>,
-    /// Each equals its term where the guard holds, and the term has no value elsewhere.
+    /// Each equals its term where the guard holds, and the term has no value elsewhere. Only the
+    /// equations in a guard may be weak.
     pub objectives: Vec<Case>,
     /// Each term that is not plainly defined, with the formula that it is.
     pub domains: Vec<(Term, Formula)>,
@@ -50,10 +51,10 @@ pub fn normalise(
     let mut objective = |&term: &Term| {
         let (value, guard) = translator.single_case(term);
         let formulas = &mut translator.formulas;
-        let guard = formulas.harden(guard);
         if !formulas.is_quantified(guard) {
-            return Case { guard, value };
+            return Case { guard: formulas.harden(guard, |atom| atom.relation == Relation::Eq), value };
         }
+        let guard = formulas.harden(guard, |_| false);
         let selector = formulas.exprs.new_var(Sort::Bool, None);
         let is_off = formulas.literal(selector, false);
         conjuncts.push(formulas.or([is_off, guard]));

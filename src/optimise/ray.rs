@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Stage;
+use super::{Stage, at_most};
 use crate::ground::{Ground, Step};
 use crate::interval::{Binary, Function};
 use crate::normal::{Atom, Formula, Presolved, Relation, Role};
@@ -27,8 +27,12 @@ pub fn is_unbounded(
     [origin, later]: [&Assignment; 2],
 ) -> bool {
     let mut defined = presolved.substitution.clone();
-    let objective = defined.apply(&mut cx.formulas.exprs, stage.objective);
-    let failures = [cx.formulas.opposite(stage.formula), exchange.failure(&mut cx.formulas)];
+    let objective = defined.apply(&mut cx.formulas.exprs, stage.objective.case.value);
+    let ceilings =
+        stage.ceilings.iter().map(|(earlier, ceiling)| at_most(cx, earlier.case.value, ceiling, Role::Exact));
+    let kept: Vec<Formula> = ceilings.chain([stage.formula]).collect();
+    let kept = cx.formulas.and(kept);
+    let failures = [cx.formulas.opposite(kept), exchange.failure(&mut cx.formulas)];
     let failure = cx.formulas.or(failures);
     let failure = cx.formulas.substitute(failure, &mut defined);
 

@@ -11,12 +11,14 @@ const MAX_INEXACT: usize = 4;
 /// The kind of witness that is sought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
-    /// The first that comes.
-    Any,
+    /// The first that comes, before the clock passes `until`.
+    Any { until: u64 },
     /// One that leans on δ is kept in reserve while a better one is looked for.
     Room,
     /// One that needs no weakening, found before the clock passes `until`.
     Exact { until: u64 },
+    /// As `Exact`, but the caller's filter judges what rounding has broken.
+    Near { until: u64 },
 }
 
 /// The pursuit of one aim.
@@ -30,7 +32,11 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(cx: &Context, aim: Aim) -> Self {
-        let until = if let Aim::Exact { until } = aim { until } else { u64::MAX };
+        let until = if let Aim::Any { until } | Aim::Exact { until } | Aim::Near { until } = aim {
+            until
+        } else {
+            u64::MAX
+        };
         Self { aim, start: cx.work(), until, reserve: None, rejections: 0 }
     }
 
@@ -71,7 +77,7 @@ impl Selection {
 
     /// Notes a candidate that was neither proved nor cut off. The next should need less of δ.
     pub fn reject(&mut self, cx: &Context, outer: &mut Ground, reason: Reason) -> Result<(), Reason> {
-        let is_exact = matches!(self.aim, Aim::Exact { .. });
+        let is_exact = matches!(self.aim, Aim::Exact { .. } | Aim::Near { .. });
         self.rejections += 1;
         if self.reserve.is_none() && !is_exact {
             outer.set_slack(cx.settings.outer_slack() / f64::from(1 << self.rejections.min(10)));

@@ -24,7 +24,7 @@ use crate::term::{Assignment, Grade, Var, rational};
 const MAX_SHALLOW: usize = 12;
 
 /// A further condition on a witness.
-pub type Filter<'a> = &'a dyn Fn(&Context, &Assignment) -> bool;
+pub type Filter<'a> = &'a dyn Fn(&mut Context, &Assignment) -> bool;
 
 /// What stays the same from one outer search to the next.
 pub struct Exchange {
@@ -79,7 +79,8 @@ impl Exchange {
     /// An outer solver for `formula` and the instances so far. None if they plainly have no solution.
     pub fn outer(&self, cx: &mut Context, formula: Formula, aim: Aim, is_closed: bool) -> Option<Ground> {
         let formula = self.with_instances(&mut cx.formulas, formula);
-        let slack = if let Aim::Exact { .. } = aim { 0.0 } else { cx.settings.outer_slack() };
+        let slack =
+            if let Aim::Exact { .. } | Aim::Near { .. } = aim { 0.0 } else { cx.settings.outer_slack() };
         Ground::new(cx, formula, self.variables.clone(), Mode { slack, is_closed, keeps_variables: false })
     }
 
@@ -127,9 +128,9 @@ impl Exchange {
             return selection.reject(cx, outer, Reason::Precision).map(|()| None);
         };
         let wants_room = match aim {
-            Aim::Any => false,
+            Aim::Any { .. } => false,
             Aim::Room => candidate.has_room && self.shallow < MAX_SHALLOW * (1 + self.variables.len()),
-            Aim::Exact { .. } => true,
+            Aim::Exact { .. } | Aim::Near { .. } => true,
         };
         match trial::judge(cx, &mut self.universals, &witness, wants_room) {
             Finding::Holds { exact } => Ok(selection

@@ -45,8 +45,9 @@ impl ForallContractor {
     fn new(cx: &mut Context, universal: &Universal, bounds: &[Formula]) -> Self {
         let (clause, epsilon) = (universal.clause.clone(), rational::from_f64(cx.settings.epsilon));
         let strengthened = negation::query(&mut cx.formulas, &clause, Some(&epsilon));
-        let poles = Poles::new(&mut cx.formulas, &clause, bounds);
-        let strengthened = poles.without_isolated(&mut cx.formulas, strengthened);
+        let poles = Poles::new(&mut cx.formulas, &clause);
+        let strengthened =
+            poles.without_isolated(&mut cx.formulas, strengthened, bounds, &Assignment::default());
         let mut variables = [&universal.unknowns[..], &clause.variables].concat();
         variables.sort_unstable();
         let mode = Mode { slack: cx.settings.inner_delta, is_closed: true, keeps_variables: true };

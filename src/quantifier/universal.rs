@@ -28,6 +28,8 @@ pub struct Universal {
     strengthened: Option<Formula>,
     last_counterexample: Option<Assignment>,
     has_held_as_written: bool,
+    /// Whether the premises may leave nothing around a pole, at the last candidate.
+    may_be_confined: bool,
 }
 
 pub struct Counterexample {
@@ -66,6 +68,8 @@ pub enum Demand {
 
 /// One query on its way.
 struct Query {
+    formula: Formula,
+    slack: f64,
     solver: Option<Ground>,
     has_lost_poles: bool,
     spurious: usize,
@@ -75,6 +79,10 @@ struct Query {
 fn mirror(point: &Assignment, from: &[Var], to: &[Var]) -> Option<Assignment> {
     let pair = |(from, to): (&Var, &Var)| Some((*to, point.get(from)?.clone()));
     (from.len() == to.len()).then(|| from.iter().zip(to).map(pair).collect()).flatten()
+}
+
+fn joined(a: &Assignment, b: &Assignment) -> Assignment {
+    a.iter().chain(b).map(|(var, value)| (*var, value.clone())).collect()
 }
 
 impl Universal {
@@ -88,13 +96,14 @@ impl Universal {
         Self {
             index,
             has_moving_premise: moving.count() > 1,
-            poles: Poles::new(&mut cx.formulas, &clause, &[]),
+            poles: Poles::new(&mut cx.formulas, &clause),
             clause,
             unknowns,
             as_written,
             strengthened: None,
             last_counterexample: None,
             has_held_as_written: false,
+            may_be_confined: false,
         }
     }
 
@@ -146,19 +155,43 @@ impl Universal {
     }
 
     /// Sets up `query` with the unknowns fixed at `candidate`.
-    fn pose(&self, cx: &mut Context, query: Formula, candidate: &Assignment, slack: f64) -> Query {
+    fn pose(&mut self, cx: &mut Context, query: Formula, candidate: &Assignment, slack: f64) -> Query {
         let mut fixing = instance::fixing(&mut cx.formulas.exprs, &self.unknowns, candidate);
-        let whole = cx.formulas.substitute(query, &mut fixing);
-        let query =
-            if cx.settings.exact { whole } else { self.poles.without_isolated(&mut cx.formulas, whole) };
-        let mut solver = Ground::new(cx, query, self.clause.variables.clone(), Mode::closed(slack));
+        let formula = cx.formulas.substitute(query, &mut fixing);
+        if query == self.as_written {
+            self.may_be_confined = !cx.settings.exact && self.poles.may_be_confined(cx, formula);
+        }
+        let mut query = Query { formula, slack, solver: None, has_lost_poles: false, spurious: 0 };
+        self.drop_poles(cx, &mut query, &Assignment::default());
+        self.start(cx, &mut query, candidate);
+        query
+    }
+
+    fn start(&self, cx: &mut Context, query: &mut Query, candidate: &Assignment) {
+        query.solver =
+            Ground::new(cx, query.formula, self.clause.variables.clone(), Mode::closed(query.slack));
         // In "no y beats x", the candidate itself is the point to beat.
         let start = mirror(candidate, &self.unknowns, &self.clause.variables)
             .or_else(|| self.last_counterexample.clone());
-        if let Some((solver, start)) = solver.as_mut().zip(start) {
+        if let Some((solver, start)) = query.solver.as_mut().zip(start) {
             solver.seed(&start);
         }
-        Query { solver, has_lost_poles: query != whole, spurious: 0 }
+    }
+
+    /// Whether `query` had poles to lose, for the discrete values in `point`.
+    fn drop_poles(&self, cx: &mut Context, query: &mut Query, point: &Assignment) -> bool {
+        let whole = query.formula;
+        if !cx.settings.exact && !self.may_be_confined {
+            query.formula = self.poles.without_isolated(&mut cx.formulas, whole, &[], point);
+        }
+        query.has_lost_poles |= query.formula != whole;
+        query.formula != whole
+    }
+
+    /// The instance at `point`, and its excuse.
+    fn instance(&mut self, cx: &mut Context, candidate: &Assignment, point: &Assignment) -> [Formula; 2] {
+        let excuse = self.poles.excuse(cx, &self.clause, &joined(point, candidate));
+        [instance::numeric(&mut cx.formulas, &self.clause, excuse, point), excuse]
     }
 
     /// Runs a query for `budget`. With `deep_only`, a shallow counterexample does not end it.
@@ -182,11 +215,24 @@ impl Universal {
                 let instance = instance::numeric(&mut cx.formulas, &self.clause, Formula::FALSE, moved);
                 cx.formulas.fails(instance, candidate, 0.0)
             });
-            let point = moved.unwrap_or(point);
-            let both: Assignment =
-                point.iter().chain(candidate).map(|(var, value)| (*var, value.clone())).collect();
-            let excuse = self.poles.excuse(cx, &self.clause, &both);
-            let numeric = instance::numeric(&mut cx.formulas, &self.clause, excuse, &point);
+            let mut point = moved.unwrap_or(point);
+            let [mut numeric, mut excuse] = self.instance(cx, candidate, &point);
+            if !cx.formulas.fails(excuse, &joined(&point, candidate), 0.0) {
+                if query.spurious < MAX_SPURIOUS.get() && self.drop_poles(cx, query, &point) {
+                    query.spurious += 1;
+                    self.start(cx, query, candidate);
+                    continue;
+                }
+                let others = (query.spurious == 0)
+                    .then(|| self.poles.alternatives(&mut cx.formulas, query.formula, &point));
+                for other in others.into_iter().flatten() {
+                    let found = self.instance(cx, candidate, &other);
+                    if cx.formulas.fails(found[0], candidate, 0.0) {
+                        (point, [numeric, excuse]) = (other, found);
+                        break;
+                    }
+                }
+            }
             let depth = 1.1 * cx.settings.outer_slack();
             let is_deep = cx.formulas.fails(numeric, candidate, depth);
             if !is_deep && !deep_only && !cx.formulas.fails(numeric, candidate, 0.0) {
@@ -200,8 +246,7 @@ impl Universal {
                 if cx.settings.uses(Technique::SymbolicInstances)
                     && (self.has_moving_premise || query.solver.as_ref().is_some_and(is_unbounded))
                 {
-                    symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &both)
-                        .filter(|&(instance, _)| cx.formulas.fails(instance, candidate, 0.0));
+                    symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &joined(&point, candidate)).filter(|&(instance, _)| cx.formulas.fails(instance, candidate, 0.0));
                 }
                 let (instance, terms) = symbolic.unzip();
                 let instances = [numeric].into_iter().chain(instance).collect();
@@ -223,13 +268,14 @@ impl Universal {
     }
 
     /// Whether the clause was last proved within ε only, and has a premise that nothing meets by
-    /// so much: an equation, or inequalities that can be met as written.
+    /// so much: an equation, inequalities that can be met as written, or one that only a pole meets.
     pub fn has_lost_its_premise(&self, cx: &mut Context) -> bool {
         if self.has_held_as_written {
             return false;
         }
         let disjuncts = cx.formulas.only_atoms(&cx.formulas.parts(Connective::Or, self.clause.body));
         if disjuncts.iter().any(|atom| atom.role == Role::Weak && atom.relation == Relation::Ne)
+            || self.may_be_confined
             || self.clause.keeps_definition(&cx.formulas)
         {
             return true;

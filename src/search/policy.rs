@@ -69,6 +69,11 @@ pub fn work_to_attain(work: u64) -> u64 {
     60_000_000 + work
 }
 
+/// The work that an objective gets if its optimum may be beyond proof, after `work` on the others.
+pub fn work_in_doubt(work: u64) -> u64 {
+    50_000_000 + work
+}
+
 /// The work to repeat, with unspecified values, a refutation that took `work`: if the answer hangs on it.
 pub fn work_to_confirm(work: u64) -> u64 {
     50_000_000 + 10 * work

@@ -48,7 +48,7 @@ pub enum Reason {
     #[error("the value of an undefined term")]
     Undefined,
     /// The assertions have a solution, but an objective has no value at any that counts.
-    #[error("an objective has no value at any solution")]
+    #[error("an objective has no value at any solution that counts")]
     NoValue,
     /// A proof was asked for, and none was found that the checker confirms.
     #[error("unproved")]
@@ -62,10 +62,12 @@ pub struct Optimum {
     pub bounds: Interval,
     /// The objective at the best witness. If that leans on δ, this may lie outside the bounds.
     pub value: Option<f64>,
+    /// Whether the bounds are over the solutions that are within δ of earlier optima.
+    pub is_conceded: bool,
 }
 
 impl Optimum {
-    pub const UNKNOWN: Self = Self { bounds: Interval::ENTIRE, value: None };
+    pub const UNKNOWN: Self = Self { bounds: Interval::ENTIRE, value: None, is_conceded: false };
 }
 
 /// A point that the referee has passed. It has values for existentially bound variables too.

@@ -34,7 +34,9 @@ impl Objective {
         let costs = costs.iter().copied().chain(std::iter::repeat(Optimum::UNKNOWN));
         let optima = objectives.iter().zip(costs).map(|(objective, cost)| match objective.sense {
             Sense::Minimize => cost,
-            Sense::Maximize => Optimum { bounds: -cost.bounds, value: cost.value.map(|value| -value) },
+            Sense::Maximize => {
+                Optimum { bounds: -cost.bounds, value: cost.value.map(|value| -value), ..cost }
+            }
         });
         optima.collect()
     }

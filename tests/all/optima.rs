@@ -130,3 +130,72 @@ fn an_unbounded_objective_is_proved_so() {
     let bounded = answer("", "(declare-const x Real) (maximize (atan x))");
     assert_eq!(bounded["objectives"][0]["unbounded"], false);
 }
+
+const REALS: &str = "(declare-const x Real) (declare-const y Real) (declare-const z Real)";
+
+#[test]
+fn a_proved_root_attains_a_bound() {
+    has_optima(&format!("{DISC} (assert (= (+ (* x x) (* y y)) 3)) (minimize (+ x y))"), &[-6_f64.sqrt()]);
+    has_optima(
+        &format!("{DISC} (assert (= (* x x) 2)) (assert (= (* y y y) (+ x 5))) (maximize (* 1000 y))"),
+        &[1000.0 * (5.0 + 2_f64.sqrt()).cbrt()],
+    );
+    has_optima(
+        &format!("{DISC} (assert (= (sin x) 0.5)) (assert (forall ((t Real [0, 1])) (>= x t))) (minimize x)"),
+        &[5.0 * std::f64::consts::FRAC_PI_6],
+    );
+}
+
+#[test]
+fn a_root_beyond_a_bound_attains_nothing() {
+    let script =
+        "(declare-const x Real [0, 2]) (assert (= (* x x) 2)) (assert (< (* x x x x) 4)) (minimize x)";
+    assert_ne!(answer("", script)["objectives"][0]["attained"], true);
+}
+
+#[test]
+fn a_ray_keeps_the_earlier_optima() {
+    let script = |equation| {
+        format!("{REALS} (assert (>= x 1)) (assert (<= z x)) (assert {equation}) (minimize x) (maximize z)")
+    };
+    has_optima(&script("(= y (exp x))"), &[1.0, 1.0]);
+    has_optima(&script("(= (* y y) 2)"), &[1.0, 1.0]);
+    // A double root is not proved, so nothing cuts the later objective off.
+    let found = answer("", &script("(= (* (- (* y y) 2) (- (* y y) 2)) 0)"));
+    assert!(found["objectives"][1]["unbounded"] == false && found["reason"] != "timeout", "{found}");
+}
+
+#[test]
+fn the_note_on_a_later_objective_names_its_set() {
+    let run =
+        solve("", format!("{REALS} (assert (<= 0 y (* 1000 x))) (minimize x) (maximize y) (check-sat)"));
+    let conceded: Vec<bool> = run.stderr.lines().map(|line| line.contains("earlier objectives")).collect();
+    assert_eq!(conceded, [false, true], "{run:?}");
+}
+
+#[test]
+fn an_unspecified_value_has_no_optimum() {
+    let script = |range, objective| format!("(declare-const x Real {range}) (minimize {objective})");
+    assert_eq!(answer("--undefined unspecified", &script("[-1, 1]", "(sqrt x)"))["reason"], "undefined");
+    assert_eq!(answer("--exact", &script("[0, 1]", "(/ 1 x)"))["reason"], "undefined");
+    assert_eq!(answer("--exact", &script("[1, 2]", "(/ 1 x)"))["answer"], "sat");
+}
+
+#[test]
+fn a_test_that_no_witness_meets_counts_within_delta() {
+    for objective in ["(minimize (ite (= (* x x) 2) 0 1))", "(assert-soft (= (sin x) 0.5))"] {
+        let found = answer("", &format!("(declare-const x Real [-2, 2]) {objective}"));
+        let objective = &found["objectives"][0];
+        assert!(
+            found["answer"] == "delta-sat" && objective["value"] == 0.0 && objective["attained"] == false,
+            "{found}"
+        );
+    }
+}
+
+#[test]
+fn a_nested_sum_of_cases_is_no_harder_than_a_flat_one() {
+    let flags: String = (0..30).map(|k| format!("(declare-const b{k} Bool)")).collect();
+    let nested = (0..30).fold("0".into(), |sum: String, k| format!("(+ {sum} (ite b{k} {} 1))", k + 2));
+    has_optima(&format!("{flags} (minimize {nested})"), &[30.0]);
+}

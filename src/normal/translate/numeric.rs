@@ -6,7 +6,7 @@ use super::{Switch, Translator};
 use crate::interval::{Binary, Function};
 use crate::normal::{Formula, Relation, Role};
 use crate::term::expr::Expr;
-use crate::term::{Node, Op, Rational, Sort, Term, rational};
+use crate::term::{Node, Op, Rational, Sort, Term, post_order, rational};
 use crate::threshold::Threshold;
 
 /// Past this many cases, each `ite` of a term gets a Boolean switch instead.
@@ -105,9 +105,23 @@ impl Translator<'_> {
 
     /// A translated term as one expression and its guard.
     pub fn single_case(&mut self, term: Term) -> (Expr, Formula) {
-        if self.cases[&term].len() != 1 {
-            let case = self.switched(term, &self.cases[&term].clone());
-            self.cases.insert(term, smallvec![case]);
+        // The switches go on the operands of a sum or a product, whose cases would multiply.
+        let terms = self.terms;
+        let is_spread = |term| matches!(terms.node(term), Node::Apply(Op::Add | Op::Mul | Op::Neg, _));
+        let has_cases = |term: &Term| self.cases[term].len() != 1;
+        let order = has_cases(&term).then(|| {
+            post_order([term], |term, found| {
+                found.extend(
+                    terms.children(term).iter().copied().filter(|child| is_spread(term) && has_cases(child)),
+                );
+            })
+        });
+        for part in order.into_iter().flatten() {
+            let cases = match is_spread(part) {
+                true => self.numeric(part),
+                false => smallvec![self.switched(part, &self.cases[&part].clone())],
+            };
+            self.cases.insert(part, cases);
         }
         let case = self.cases[&term][0];
         (case.value, case.guard)
@@ -117,7 +131,9 @@ impl Translator<'_> {
     fn switched(&mut self, term: Term, cases: &[Case]) -> Case {
         let formulas = &mut self.formulas;
         let (mut values, mut on, mut guards) = (Vec::new(), vec![(Expr::ONE, Rational::NEG_ONE)], Vec::new());
-        let hard: Vec<Formula> = cases.iter().map(|case| formulas.harden(case.guard)).collect();
+        // A pole stays one, or it would pass for a premise.
+        let hard: Vec<Formula> =
+            cases.iter().map(|case| formulas.harden(case.guard, |atom| atom.role == Role::Pole)).collect();
         for (index, case) in cases.iter().enumerate() {
             let switch = formulas.exprs.new_var(Sort::Bool, None);
             let switch_expr = formulas.exprs.var(switch);
@@ -153,7 +169,7 @@ impl Translator<'_> {
                 smallvec![Case { guard: Formula::TRUE, value }]
             }
             _ => {
-                let domain = self.formulas.harden(defined.guard);
+                let domain = self.formulas.harden(defined.guard, |_| false);
                 let (gap, value) =
                     (self.formulas.opposite(domain), self.unspecified(op, operands, Expr::ZERO));
                 smallvec![Case { guard: domain, ..defined }, Case { guard: gap, value }]

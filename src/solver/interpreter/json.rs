@@ -20,7 +20,7 @@ impl Report {
         };
         // An infinite bound becomes null.
         let objectives = self.optima.iter().map(|(objective, optimum)| {
-            let (attained, Optimum { mut bounds, value }) = (objective.is_attained(optimum), *optimum);
+            let (attained, Optimum { mut bounds, value, .. }) = (objective.is_attained(optimum), *optimum);
             let unbounded = bounds.is_point() && !bounds.is_bounded();
             if let Some(value) = value.filter(|_| !attained) {
                 bounds = match objective.sense {

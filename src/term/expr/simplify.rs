@@ -163,6 +163,7 @@ impl Exprs {
             (Binary::Gate, Some(_), _) if self.as_var(b).is_some_and(|var| self.sort(var) == Sort::Bool) => {
                 return self.product([(a, 1), (b, 1)]);
             }
+            (Binary::Pow, ..) if a == Expr::ONE => return a,
             (Binary::Pow, _, Some(exponent)) => {
                 if let Some(n) = rational::to_i32(exponent) {
                     return self.product([(a, n)]);
