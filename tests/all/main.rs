@@ -1,6 +1,7 @@
 //! The integration tests, as one program so that they are linked once.
 
 mod batch;
+mod certify_ground;
 mod clients;
 mod command;
 mod dialect;

@@ -1,26 +1,31 @@
 //! Closing a conjunction by identities, which need no bounds and no slack.
 
 use super::bound::stated_bounds;
-use super::eliminate::{is_variable, propagate};
+use super::eliminate::propagate;
 use super::factor::factored;
 use super::linear::Linear;
 use super::products;
+use super::relevant::{is_variable, relevant};
 use crate::check::graph::{ONE, ZERO};
 use crate::proof::{Comparison, Node, Ref, Step};
 use crate::prove::boxes;
 use crate::prove::prover::{Open, Prover};
 use crate::term::Function;
 
+/// The work after which the simplex gives up on products, whose numbers can grow very long.
+const MAX_WORK: u64 = 1 << 30;
+
 pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
     let (graph, state) = (&prover.checker.graph, prover.state());
-    let is_bounded = state.active().all(|term| !is_variable(graph, term) || state.range(term).is_bounded());
+    let is_bounded =
+        relevant(prover).into_iter().all(|term| !is_variable(graph, term) || state.range(term).is_bounded());
     let has_identity = |&term: &Ref| {
         matches!(
             graph.node(term),
             Node::Reciprocal(_) | Node::Call(Function::Sqrt | Function::Sin | Function::Cos, _)
         )
     };
-    for term in state.active().filter(has_identity).collect::<Vec<_>>() {
+    for term in relevant(prover).into_iter().filter(has_identity).collect::<Vec<_>>() {
         prover.step(Step::Unfold(term))?;
     }
     if propagate(prover) {
@@ -41,10 +46,12 @@ pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
     }
     // The factored forms may give boxes the bounds that they lacked, so these get half the time.
     let end = if is_bounded { until } else { until - until.saturating_sub(prover.work()) / 2 };
+    let last = prover.work() + MAX_WORK;
+    let (end, stop) = if last < end { (last, until) } else { (end, end) };
     let outcome =
         match linear.relax(prover, end).and_then(|_| products::add(prover, &mut linear, bounds, end)) {
             Err(conflict) => linear.close(prover, &conflict),
-            Ok(()) => prover.proceed(end).and(Err(Open::Stuck)),
+            Ok(()) => prover.proceed(stop).and(Err(Open::Stuck)),
         };
     match outcome {
         Err(open) if !is_bounded => {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::polynomial::Monomial;
+use super::relevant::relevant;
 use crate::check::graph::Graph;
 use crate::check::{Range, State};
 use crate::proof::{Comparison, Node, Ref};
@@ -68,7 +69,7 @@ impl Bound {
 pub fn stated_bounds(prover: &Prover) -> Vec<Bound> {
     let (graph, state) = (&prover.checker.graph, prover.state());
     let (mut bounds, mut excluded) = (Vec::new(), FxHashSet::default());
-    for atom in state.active() {
+    for atom in relevant(prover) {
         if let (Node::Compare(term, comparison, limit), Some(holds)) = (graph.node(atom), state.truth(atom)) {
             excluded.extend((*comparison == Comparison::Equal && !holds).then_some((*term, limit)));
             bounds.extend(Bound::stated(graph, atom, holds));

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::eliminate::simplify;
-use super::linear::{Linear, is_exact};
+use super::linear::Linear;
 use super::race::Race;
+use super::relevant::is_linear;
 use super::{algebra, choice};
 use crate::proof::{Ref, Step};
 use crate::prove::prover::{Mark, Open, Prover};
@@ -54,7 +55,7 @@ impl Cases {
         let mut linear = Linear::default();
         // Exact pivots on long numbers can take longer than any bisection.
         let patience =
-            if is_exact(prover) { u64::MAX } else { 100_000 * (100 + prover.state().size() as u64) };
+            if is_linear(prover) { u64::MAX } else { 100_000 * (100 + prover.state().size() as u64) };
         match linear.relax(prover, until.min(prover.work().saturating_add(patience))) {
             Err(conflict) if linear.close(prover, &conflict).is_ok() => return Ok(()),
             Ok(false) => prover.proceed(until)?,
@@ -71,7 +72,7 @@ impl Cases {
             Ok(pieces.into_iter().try_for_each(|term| prover.step(Step::Unfold(term)))?)
         } else if let Some(formula) = choice::cut(prover, &mut linear, &solution) {
             self.decide(prover, formula)
-        } else if is_exact(prover) {
+        } else if is_linear(prover) {
             Err(Open::Stuck)
         } else if let Some(formula) =
             disjunct.map(|(formula, _)| formula).or_else(|| choice::singularity(prover))

@@ -6,26 +6,20 @@ use rustc_hash::FxHashMap;
 
 use super::lattice;
 use super::linear::Linear;
+use super::relevant::{has_pieces, relevant};
 use crate::check::Range;
 use crate::proof::{Comparison, Node, Ref};
 use crate::prove::prover::Prover;
-use crate::term::{Function, Rational};
+use crate::term::Rational;
 
-/// The terms that are linear in each of their pieces.
 pub fn pieces(prover: &Prover) -> Vec<Ref> {
-    let has_pieces = |&term: &Ref| {
-        matches!(
-            prover.checker.graph.node(term),
-            Node::Max(..) | Node::Ite(..) | Node::Call(Function::Abs | Function::Floor, _)
-        )
-    };
-    prover.state().active().filter(has_pieces).collect()
+    relevant(prover).into_iter().filter(|&term| has_pieces(&prover.checker.graph, term)).collect()
 }
 
 /// Whether there may be many cases.
 pub fn is_piecewise(prover: &Prover) -> bool {
     let is_open = |term| open_disjuncts(prover, term).is_some() || prover.checker.graph.is_integer(term);
-    !pieces(prover).is_empty() || prover.state().active().any(is_open)
+    !pieces(prover).is_empty() || relevant(prover).into_iter().any(is_open)
 }
 
 /// The undecided parts of a disjunction that has yet to be satisfied.
@@ -44,8 +38,8 @@ pub fn disjunct(
     needed: &FxHashMap<Ref, u64>,
 ) -> Option<(Ref, bool)> {
     let (mut truths, mut choices) = (FxHashMap::<Ref, bool>::default(), Vec::new());
-    for term in prover.state().active().collect::<Vec<_>>() {
-        let holds = |part: &Ref| truths[&part.plain()] != part.is_negated();
+    for term in relevant(prover) {
+        let holds = |part: &Ref| truths.get(&part.plain()) == Some(&!part.is_negated());
         if let Some(parts) = open_disjuncts(prover, term) {
             let is_met = parts.iter().any(holds);
             choices.extend(parts.iter().map(|&part| (is_met, Reverse(needed.get(&part)), parts.len(), part)));
@@ -70,7 +64,7 @@ pub fn disjunct(
 
 /// A comparison on neither side of which the simplex can keep its solution.
 pub fn cut(prover: &mut Prover, linear: &mut Linear, solution: &[Rational]) -> Option<Ref> {
-    for term in prover.state().active().collect::<Vec<_>>() {
+    for term in relevant(prover) {
         let graph = &prover.checker.graph;
         let (side, excluded) = match graph.node(term) {
             Node::Compare(a, Comparison::Equal, limit) if prover.state().truth(term) == Some(false) => {
@@ -114,7 +108,7 @@ pub fn singularity(prover: &mut Prover) -> Option<Ref> {
         }
         _ => None,
     };
-    let found: Vec<_> = state.active().filter_map(find).collect();
+    let found: Vec<_> = relevant(prover).into_iter().filter_map(find).collect();
     found.into_iter().find_map(|(term, comparison)| {
         Some(prover.graph().sign(term, comparison)).filter(|&formula| prover.state().truth(formula).is_none())
     })

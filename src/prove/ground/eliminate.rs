@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::check::graph::Graph;
+use super::relevant::is_variable;
 use crate::proof::{Comparison, Node, Ref, Step};
 use crate::prove::prover::{Open, Prover};
 use crate::term::{Rational, rational};
@@ -56,10 +56,6 @@ fn branches(prover: &mut Prover) -> Result<Vec<(Ref, Ref)>, Open> {
     let pairs: Vec<(Ref, Ref)> = state.active().filter_map(taken).collect();
     pairs.iter().try_for_each(|&(ite, _)| prover.step(Step::Unfold(ite)))?;
     Ok(pairs)
-}
-
-pub fn is_variable(graph: &Graph, term: Ref) -> bool {
-    matches!(graph.node(term), Node::Constant { .. } | Node::Skolem { .. })
 }
 
 /// Each known equation, solved for one of its variables. The shortest come first.

@@ -5,21 +5,13 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bound::{Bound, stated_bounds};
-use super::eliminate::is_variable;
 use super::polynomial::{Expansions, Monomial, Polynomial};
+use super::relevant::{is_linear, relevant};
 use crate::check::graph::ONE;
 use crate::ground::simplex::{Column, Form, Number, Simplex};
 use crate::proof::{Node, Ref, Step};
 use crate::prove::prover::{Open, Prover};
 use crate::term::{Rational, rational};
-
-/// Whether every term is linear, so that ranges and boxes add nothing.
-pub fn is_exact(prover: &Prover) -> bool {
-    let graph = &prover.checker.graph;
-    prover.state().active().all(|term| {
-        graph.node(term).is_formula() || is_variable(graph, term) || matches!(graph.node(term), Node::Sum(..))
-    })
-}
 
 /// A bound, multiplied by a term whose sign keeps it true.
 #[derive(Clone)]
@@ -114,10 +106,10 @@ impl Linear {
     /// Puts the known comparisons in force, then the ranges if the comparisons have a solution.
     pub fn relax(&mut self, prover: &mut Prover, until: u64) -> Result<bool, Farkas> {
         stated_bounds(prover).into_iter().try_for_each(|bound| self.add(prover, bound))?;
-        if self.check(prover, until)? && !is_exact(prover) {
+        if self.check(prover, until)? && !is_linear(prover) {
             // A product that was multiplied out, or a factor of one, may have a range that its monomials lack.
             let mut terms: Vec<Ref> = Vec::new();
-            for term in prover.state().active() {
+            for term in relevant(prover) {
                 if let Node::Product(factors) = prover.checker.graph.node(term) {
                     terms.extend(factors.iter().map(|&(a, _)| a).chain([term]));
                 }

@@ -11,6 +11,7 @@ mod linear;
 mod polynomial;
 mod products;
 mod race;
+mod relevant;
 
 use self::cases::Cases;
 use self::race::Race;
@@ -22,7 +23,7 @@ pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
         return Ok(());
     }
     let mut cases = Cases::new(prover);
-    if linear::is_exact(prover) || !choice::is_piecewise(prover) {
+    if (relevant::is_linear(prover) && choice::pieces(prover).is_empty()) || !choice::is_piecewise(prover) {
         return cases.run(prover, until);
     }
     // A box decides many disjunctions at once, as in a network, where cases would go through them all.
