@@ -215,7 +215,7 @@ impl State {
             Node::Pow(a, b) => {
                 or_zero(of(a).clamp(Range::NON_NEGATIVE).pow(of(b)), of(a).lo < 0.0 || !self.is_nonzero(*a))
             }
-            Node::Atan2(y, x) if of(y).hi <= 0.0 && self.is_nonzero(*y) => -(-of(y)).atan2(of(x)),
+            Node::Atan2(y, x) if of(y).hi <= 0.0 && self.is_nonzero(*y) => -of(y).abs().atan2(of(x)),
             Node::Atan2(y, x) => of(y).atan2(of(x)),
             Node::Max(a, b) => of(a).max(of(b)),
             Node::Ite(test, a, b) => {
