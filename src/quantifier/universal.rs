@@ -246,7 +246,13 @@ impl Universal {
                 if cx.settings.uses(Technique::SymbolicInstances)
                     && (self.has_moving_premise || query.solver.as_ref().is_some_and(is_unbounded))
                 {
-                    symbolic = instance::symbolic(&mut cx.formulas, &self.clause, excuse, &joined(&point, candidate)).filter(|&(instance, _)| cx.formulas.fails(instance, candidate, 0.0));
+                    symbolic = instance::symbolic(
+                        &mut cx.formulas,
+                        &self.clause,
+                        excuse,
+                        &joined(&point, candidate),
+                    )
+                    .filter(|&(instance, _)| cx.formulas.fails(instance, candidate, 0.0));
                 }
                 let (instance, terms) = symbolic.unzip();
                 let instances = [numeric].into_iter().chain(instance).collect();

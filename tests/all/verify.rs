@@ -100,7 +100,7 @@ fn each_forall_is_proved_again() {
         ("(forall ((y Real [0, 4])) (<= (* y (- 4 y)) x))", "3.9995", DELTA),
         ("(forall ((y Real [0, 4])) (<= (* y (- 4 y)) x))", "3.998", FAILS),
         ("(not (exists ((y Real [0, 4])) (> (* y (- 4 y)) x)))", "3.998", FAILS),
-        ("(forall ((y Real [-1, 2])) (= (* (+ y 2) (+ y 2)) (+ (* y y) (* x y) 4)))", "4", DELTA),
+        ("(forall ((y Real [-1, 2])) (= (* (+ y 2) (+ y 2)) (+ (* y y) (* x y) 4)))", "4", EXACT),
         ("(forall ((y Real [0.1, 0.1])) (<= (* 100 y) x))", "10", EXACT),
         ("(forall ((y Real [0, 0.0001])) (<= (* 100000 y) x))", "9", FAILS),
         ("(forall ((y Real)) (=> (< 1 y 1) false))", "0", EXACT),

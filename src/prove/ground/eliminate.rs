@@ -64,12 +64,11 @@ fn solutions(prover: &mut Prover) -> Vec<(Ref, Ref)> {
     let (mut equations, mut sides) = (Vec::new(), FxHashSet::default());
     for term in state.active() {
         match graph.node(term) {
-            Node::Compare(a, comparison, limit) => {
+            Node::Compare(a, comparison, limit)
                 if state.truth(term) == Some(true)
-                    && (*comparison == Comparison::Equal || !sides.insert((a, limit)))
-                {
-                    equations.push((*a, limit.clone()));
-                }
+                    && (*comparison == Comparison::Equal || !sides.insert((a, limit))) =>
+            {
+                equations.push((*a, limit.clone()));
             }
             Node::Constant { .. } | Node::Skolem { .. } | Node::Sum(..) if state.range(term).is_point() => {
                 equations.push((term, rational::from_f64(state.range(term).lo)));

@@ -132,11 +132,14 @@ fn describe(objective: &Objective, optimum: &Optimum) -> String {
     let (Optimum { bounds, value, is_conceded }, term) =
         (optimum, Quote::from(&*print::one_line(&objective.text)));
     let name = if objective.sense == Sense::Minimize { "minimum" } else { "maximum" };
-    let scope = if *is_conceded { " where the earlier objectives are within delta of their optima" } else { "" };
-let range = format!("the {name} of {term} is in {}{scope}", print::interval(*bounds));
+    let scope =
+        if *is_conceded { " where the earlier objectives are within delta of their optima" } else { "" };
+    let range = format!("the {name} of {term} is in {}{scope}", print::interval(*bounds));
     let (is_attained, is_least) = (objective.is_attained(optimum), objective.sense == Sense::Minimize);
     match value.filter(|&value| !(is_attained && bounds.contains(value))) {
-        _ if bounds.is_point() && !bounds.is_bounded() => format!("{term} is unbounded, and has no {name}{scope}"),
+        _ if bounds.is_point() && !bounds.is_bounded() => {
+            format!("{term} is unbounded, and has no {name}{scope}")
+        }
         Some(value) if !is_attained || (value < bounds.lo) == is_least => {
             format!("{range}; the model leans on delta to reach {}", print::double(value))
         }
