@@ -4,11 +4,11 @@ mod picture;
 mod undefined;
 
 pub use self::picture::{Picture, Refuted};
-use crate::normal::{Reading, normalise};
+use crate::normal::{Formulas, Reading, normalise};
 use crate::optimise;
-use crate::quantifier::{Exchange, Values};
+use crate::quantifier::{Exchange, Instance};
 use crate::search::{Context, Monitor, Problem, Reason, Settings, Verdict, Witness, policy};
-use crate::term::expr::Exprs;
+
 use crate::term::{Node, Term, Totality};
 
 /// The objectives' bounds and the counters are in the [`Monitor`].
@@ -28,8 +28,8 @@ pub struct Outcome {
 /// The values that the search gave to bound variables.
 #[derive(Debug)]
 pub struct Instances {
-    pub exprs: Exprs,
-    pub values: Vec<Values>,
+    pub formulas: Formulas,
+    pub list: Vec<Instance>,
 }
 
 impl From<Verdict> for Outcome {
@@ -76,9 +76,9 @@ fn solve_as(problem: &Problem, settings: &Settings, monitor: &Monitor, reading: 
     let mut context = Context::new(formulas, settings, monitor, problem);
     let cx = &mut context;
     let mut exchange = Exchange::new(cx, &normal);
-    let verdict = if !objectives.is_empty() && !normal.is_relaxed {
+    let verdict = if !objectives.is_empty() {
         optimise::minimise(cx, &mut exchange, normal.ground, &normal.objectives)
-    } else if settings.paper && !normal.clauses.is_empty() {
+    } else if settings.paper && !normal.clauses.is_empty() && exchange.is_plain() {
         exchange.decide_as_published(cx, normal.ground)
     } else {
         exchange.decide(cx, normal.ground)
@@ -89,11 +89,9 @@ fn solve_as(problem: &Problem, settings: &Settings, monitor: &Monitor, reading: 
     let name = |var| terms.name(var).to_owned();
     let picture =
         (!settings.axes.is_empty()).then(|| picture::draw(cx, &exchange, normal.ground, witness, name));
-    let verdict =
-        if witness.is_some() && normal.is_relaxed { Verdict::Unknown(Reason::Alternation) } else { verdict };
-    let instances = settings.keeps_instances.then(|| {
-        let values = exchange.into_values(&mut context.formulas);
-        Instances { exprs: context.formulas.exprs, values }
-    });
+
+    let instances = settings
+        .keeps_instances
+        .then(|| Instances { formulas: context.formulas, list: exchange.into_instances() });
     (Outcome { verdict, lost_premise, undefined: Vec::new(), instances, picture }, !normal.domains.is_empty())
 }

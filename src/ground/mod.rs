@@ -41,6 +41,8 @@ pub struct Ground {
     mode: Mode,
     /// The formula as it came, and its variables.
     whole: (Formula, Vec<Var>),
+    /// The formulas that have joined it.
+    added: Vec<Formula>,
     /// The formulas that clause learning has yet to be told.
     untold: Vec<Formula>,
     /// For each member, its work, and why it can do no more until a formula is added.
@@ -54,9 +56,9 @@ impl Ground {
     pub fn new(cx: &mut Context, formula: Formula, variables: Vec<Var>, mode: Mode) -> Option<Self> {
         let icp = Icp::new(cx, formula, variables.clone(), mode)?;
         let untold = [&icp.presolved().bounds[..], &icp.presolved().constraints].concat();
-        let (cdcl, uneliminated, work, exhausted, is_refuted) = Default::default();
+        let (cdcl, uneliminated, added, work, exhausted, is_refuted) = Default::default();
         let whole = (formula, variables);
-        Some(Self { icp, cdcl, uneliminated, mode, whole, untold, work, exhausted, is_refuted })
+        Some(Self { icp, added, cdcl, uneliminated, mode, whole, untold, work, exhausted, is_refuted })
     }
 
     /// The first thing that `work` shows of `formula`, with no slack.
@@ -75,10 +77,29 @@ impl Ground {
     }
 
     pub fn add(&mut self, cx: &mut Context, formula: Formula) {
+        self.added.push(formula);
         let formula = self.icp.add(cx, formula);
         self.untold.push(formula);
         self.is_refuted |= formula == Formula::FALSE;
         self.exhausted = Default::default();
+    }
+
+    /// Conjoins `formula`, and begins again over more `variables`.
+    pub fn grow(&mut self, cx: &mut Context, formula: Formula, variables: Vec<Var>, slack: f64) {
+        let whole = cx.formulas.and(self.added.iter().copied().chain([self.whole.0, formula]));
+        match Self::new(cx, whole, variables, Mode { slack: slack.min(self.mode.slack), ..self.mode }) {
+            Some(grown) => *self = grown,
+            None => self.is_refuted = true,
+        }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.whole.1.len()
+    }
+
+    /// The slack that it began with.
+    pub fn slack(&self) -> f64 {
+        self.mode.slack
     }
 
     /// Suggests a point to start a local search from.

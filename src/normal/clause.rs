@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Atom, Connective, Definitions, Formula, Formulas, Logic, Relation, Role};
 use crate::interval::Binary;
 use crate::term::expr::{Expr, Exprs, Shape};
-use crate::term::{Sort, Var};
+use crate::term::{Quantifier, Sort, Var};
 use crate::threshold::Threshold;
 
 /// How often a body is searched for equations that define a bound variable.
@@ -13,7 +13,7 @@ const MAX_ROUNDS: Threshold = Threshold::new(16, 1);
 /// The most clauses that one `forall` is split into.
 const MAX_CLAUSES: Threshold = Threshold::new(256, 1);
 
-/// A quantifier-free `body` that holds for all values of `variables`. Their bounds are premises in it.
+/// A `body` that holds for all values of `variables`. Their bounds are premises in it.
 #[derive(Clone, Debug)]
 pub struct Clause {
     /// In order.
@@ -23,18 +23,7 @@ pub struct Clause {
     pub definitions: Vec<(Var, Expr)>,
 }
 
-impl Clause {
-    /// Whether a premise that is an equation for a bound variable could not be substituted.
-    pub fn keeps_definition(&self, formulas: &Formulas) -> bool {
-        let is_bound = |var| self.variables.binary_search(&var).is_ok();
-        formulas
-            .atoms([self.body])
-            .iter()
-            .any(|atom| atom.role == Role::Weak && denies_definition(&formulas.exprs, atom, is_bound))
-    }
-}
-
-/// The quantifier-free part of `root`, and its clauses.
+/// The quantifier-free part of `root`, and its clauses. Each `exists` in `root` is under a `forall`.
 ///
 /// A `forall` that is not asserted outright is replaced by a Boolean selector, which implies it.
 /// The `unrefereed` conjuncts also become a clause with no variables, so that the search proves them.
@@ -45,18 +34,19 @@ pub fn extract(formulas: &mut Formulas, root: Formula, unrefereed: &[Formula]) -
     let is_quantified = formulas.is_quantified(root);
     for conjunct in formulas.parts(Connective::And, root) {
         let plain = match formulas.logic(conjunct).clone() {
-            Logic::Forall(variables, body) => {
+            Logic::Bind(_, variables, body) => {
                 split(formulas, &variables, body, &mut clauses);
                 continue;
             }
-            Logic::Join(..) if is_quantified => formulas.rebuild(conjunct, false, |formulas, leaf| {
-                let Logic::Forall(variables, body) = formulas.logic(leaf).clone() else { return leaf };
-                let selector = formulas.exprs.new_var(Sort::Bool, None);
-                let is_off = formulas.literal(selector, false);
-                let body = formulas.or([is_off, body]);
-                split(formulas, &variables, body, &mut clauses);
-                formulas.literal(selector, true)
-            }),
+            Logic::Join(..) if is_quantified => {
+                formulas.map_outermost(conjunct, Quantifier::Forall, |formulas, variables, body| {
+                    let selector = formulas.exprs.new_var(Sort::Bool, None);
+                    let is_off = formulas.literal(selector, false);
+                    let body = formulas.or([is_off, body]);
+                    split(formulas, variables, body, &mut clauses);
+                    formulas.literal(selector, true)
+                })
+            }
             Logic::Atom(atom) if atom.relation != Relation::Ne => harden_bound(formulas, atom, |_| true),
             _ => conjunct,
         };
@@ -72,7 +62,12 @@ pub fn extract(formulas: &mut Formulas, root: Formula, unrefereed: &[Formula]) -
         });
     }
     // A body with no bound variable left is still a clause, for the referee trusts it too.
-    ground.extend(clauses.iter().filter(|clause| clause.variables.is_empty()).map(|clause| clause.body));
+    ground.extend(
+        clauses
+            .iter()
+            .filter(|clause| clause.variables.is_empty() && !formulas.is_quantified(clause.body))
+            .map(|clause| clause.body),
+    );
     (formulas.and(ground), clauses)
 }
 
@@ -83,7 +78,8 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
     let mut count = 1;
     while let Some(body) = pending.pop() {
         let mut disjuncts = formulas.parts(Connective::Or, body);
-        let mut conjunctions = (0..disjuncts.len()).filter(|&i| formulas.as_atom(disjuncts[i]).is_none());
+        let mut conjunctions =
+            (0..disjuncts.len()).filter(|&i| matches!(formulas.logic(disjuncts[i]), Logic::Join(..)));
         let only = conjunctions.clone().next().filter(|_| conjunctions.clone().nth(1).is_none());
         if let Some(index) =
             only.or_else(|| conjunctions.find(|&i| hides_definition(formulas, disjuncts[i], is_bound)))
@@ -109,15 +105,14 @@ fn split(formulas: &mut Formulas, variables: &[Var], body: Formula, clauses: &mu
 }
 
 /// Whether a conjunction has the negation of an equation for a bound variable, as in each case of the
-/// premise `z = (ite c a b)`. Unless that comes to the top and is substituted, δ empties the premise.
+/// premise `z = (ite c a b)`. It is substituted once it comes to the top.
 fn hides_definition(formulas: &Formulas, conjunction: Formula, is_bound: impl Fn(Var) -> bool) -> bool {
-    formulas.atoms([conjunction]).iter().any(|atom| denies_definition(&formulas.exprs, atom, &is_bound))
-}
-
-fn denies_definition(exprs: &Exprs, atom: &Atom, is_bound: impl Fn(Var) -> bool) -> bool {
-    atom.relation == Relation::Ne
-        && atom.role != Role::Pole
-        && exprs.summands(atom.expr).any(|(summand, _)| exprs.as_var(summand).is_some_and(&is_bound))
+    let exprs = &formulas.exprs;
+    formulas.atoms([conjunction]).iter().any(|atom| {
+        atom.relation == Relation::Ne
+            && atom.role != Role::Pole
+            && exprs.summands(atom.expr).any(|(summand, _)| exprs.as_var(summand).is_some_and(&is_bound))
+    })
 }
 
 /// A constant bound on one chosen variable is never weakened.

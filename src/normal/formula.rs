@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Atom, Relation, Role};
 use crate::term::expr::{Expr, Exprs, Substitution, Value};
-use crate::term::{Assignment, Terms, Var, post_order};
+use crate::term::{Assignment, Quantifier, Terms, Var, post_order};
 use crate::threshold::Threshold;
 
 /// A longer conjunction or disjunction stays whole inside another, so that nesting costs linear time.
@@ -39,8 +39,8 @@ impl Connective {
 pub enum Logic {
     Atom(Atom),
     Join(Connective, Box<[Formula]>),
-    /// It occurs only until the normaliser has made clauses of it.
-    Forall(Box<[Var]>, Formula),
+    /// In order, the variables. Once clauses are made, it occurs only within their bodies.
+    Bind(Quantifier, Box<[Var]>, Formula),
 }
 
 #[derive(Debug)]
@@ -71,7 +71,7 @@ impl Formulas {
         match self.logic(formula) {
             Logic::Atom(_) => &[],
             Logic::Join(_, parts) => parts,
-            Logic::Forall(_, body) => std::slice::from_ref(body),
+            Logic::Bind(.., body) => std::slice::from_ref(body),
         }
     }
 
@@ -81,7 +81,7 @@ impl Formulas {
     }
 
     pub fn is_quantified(&self, root: Formula) -> bool {
-        self.reachable([root]).into_iter().any(|formula| matches!(self.logic(formula), Logic::Forall(..)))
+        self.reachable([root]).into_iter().any(|formula| matches!(self.logic(formula), Logic::Bind(..)))
     }
 
     /// Those of `formulas` that are atoms.
@@ -145,43 +145,60 @@ impl Formulas {
         Formula(self.nodes.insert_full(logic).0 as u32)
     }
 
-    /// Rebuilds `root` from the leaves up. `replace` sees each atom and each rebuilt quantifier.
+    /// Rebuilds `root` from the leaves up. `replace` sees each formula that `is_leaf`, and all atoms are.
     pub(super) fn rebuild(
         &mut self,
         root: Formula,
         dualise: bool,
+        is_leaf: impl Fn(&Logic) -> bool,
         mut replace: impl FnMut(&mut Self, Formula) -> Formula,
     ) -> Formula {
         let mut images: FxHashMap<Formula, Formula> = FxHashMap::default();
-        for formula in self.reachable([root]) {
+        let inner = |formula| if is_leaf(self.logic(formula)) { &[] } else { self.children(formula) };
+        for formula in post_order([root], |formula, found| found.extend(inner(formula))) {
             let image = match self.logic(formula) {
-                Logic::Atom(_) => replace(self, formula),
                 Logic::Join(connective, parts) => {
                     let parts: Vec<Formula> = parts.iter().map(|part| images[part]).collect();
                     self.join(if dualise { connective.dual() } else { *connective }, parts)
                 }
-                Logic::Forall(variables, body) => {
-                    let rebuilt = self.intern(Logic::Forall(variables.clone(), images[body]));
-                    replace(self, rebuilt)
+                logic @ Logic::Bind(quantifier, variables, body) if !is_leaf(logic) => {
+                    let is_universal = (*quantifier == Quantifier::Forall) != dualise;
+                    self.bind(
+                        if is_universal { Quantifier::Forall } else { Quantifier::Exists },
+                        variables.clone(),
+                        images[body],
+                    )
                 }
+                _ => replace(self, formula),
             };
             images.insert(formula, image);
         }
         images[&root]
     }
 
-    /// Replaces each atom of `root`.
-    pub fn map(&mut self, root: Formula, mut replace: impl FnMut(&mut Self, Atom) -> Formula) -> Formula {
-        self.rebuild(root, false, |formulas, leaf| {
-            formulas.as_atom(leaf).map_or(leaf, |atom| replace(formulas, atom))
-        })
+    pub fn bind(&mut self, quantifier: Quantifier, variables: Box<[Var]>, body: Formula) -> Formula {
+        let is_vacuous = variables.is_empty() || body == Formula::TRUE || body == Formula::FALSE;
+        if is_vacuous { body } else { self.intern(Logic::Bind(quantifier, variables, body)) }
     }
 
-    /// The negation of a quantifier-free `root`, given that of each atom.
+    /// Replaces each atom of `root`.
+    pub fn map(&mut self, root: Formula, mut replace: impl FnMut(&mut Self, Atom) -> Formula) -> Formula {
+        self.rebuild(
+            root,
+            false,
+            |_| false,
+            |formulas, leaf| formulas.as_atom(leaf).map_or(leaf, |atom| replace(formulas, atom)),
+        )
+    }
+
+    /// The negation of `root`, given that of each atom.
     pub fn negate(&mut self, root: Formula, mut negate: impl FnMut(&mut Self, Atom) -> Formula) -> Formula {
-        self.rebuild(root, true, |formulas, leaf| {
-            formulas.as_atom(leaf).map_or(leaf, |atom| negate(formulas, atom))
-        })
+        self.rebuild(
+            root,
+            true,
+            |_| false,
+            |formulas, leaf| formulas.as_atom(leaf).map_or(leaf, |atom| negate(formulas, atom)),
+        )
     }
 
     /// The formula that holds, where every expression has a value, exactly when `root` does not.
@@ -231,7 +248,7 @@ impl Formulas {
                 }
                 Logic::Join(Connective::And, parts) => parts.iter().any(|part| failed.contains(part)),
                 Logic::Join(Connective::Or, parts) => parts.iter().all(|part| failed.contains(part)),
-                Logic::Forall(..) => unreachable!("an instance has no quantifier"),
+                Logic::Bind(..) => unreachable!("an instance has no quantifier"),
             };
             failed.extend(has_failed.then_some(formula));
         }

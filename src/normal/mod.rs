@@ -9,12 +9,13 @@ mod compare;
 mod definition;
 mod formula;
 mod presolve;
+mod scope;
 mod translate;
 
 use rustc_hash::FxHashSet;
 
 pub use atom::{Atom, Bound, Relation, Role};
-pub use clause::Clause;
+pub use clause::{Clause, extract};
 pub use definition::Definitions;
 pub use formula::{Connective, Formula, Formulas, Logic};
 pub use presolve::{Presolved, Range, declared_ranges};
@@ -33,8 +34,6 @@ pub struct Normal {
     pub domains: Vec<(Term, Formula)>,
     /// The constant bounds on the bound variables of those formulas.
     pub ranges: Vec<Formula>,
-    /// Whether a quantifier was dropped for its alternation. Then only `unsat` carries over.
-    pub is_relaxed: bool,
 }
 
 /// The normal form, unless `should_stop` comes true first.
@@ -64,7 +63,7 @@ pub fn normalise(
     let hiding =
         if !translator.quantified.is_empty() { hiding_quantifiers(terms, assertions) } else { Vec::new() };
     let unrefereed: Vec<Formula> = hiding.into_iter().map(|term| translator.formula(term, true)).collect();
-    let (mut formulas, is_relaxed) = (translator.formulas, translator.is_relaxed);
+    let mut formulas = translator.formulas;
     let root = formulas.and(conjuncts);
     let (ground, mut clauses) = clause::extract(&mut formulas, root, &unrefereed);
     // At a point there is no value within δ of such a domain.
@@ -77,14 +76,7 @@ pub fn normalise(
     }
     Some((
         formulas,
-        Normal {
-            ground,
-            clauses,
-            objectives,
-            domains: translator.domains,
-            ranges: translator.ranges,
-            is_relaxed,
-        },
+        Normal { ground, clauses, objectives, domains: translator.domains, ranges: translator.ranges },
     ))
 }
 

@@ -96,7 +96,9 @@ impl Task<'_> {
         let hints = Hints { point: Some(&full), instances: instances.as_ref() };
         let fails = |work| self.refute(self.statement.successes(point, tolerance), hints, work).is_ok();
         if matches!(verdict, Verdict::Unsat) && fails(work.min(policy::work_for_tight_proof(0))) {
-            let last = instances.as_ref().and_then(|found| Some((&found.exprs, found.values.last()?)));
+            let last = instances
+                .as_ref()
+                .and_then(|found| Some((&found.formulas.exprs, &found.list.last()?.values)));
             let values = last.iter().flat_map(|&(exprs, values)| {
                 values
                     .iter()

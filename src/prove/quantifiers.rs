@@ -150,9 +150,13 @@ impl Expansion<'_> {
             });
             values.map(|values| choices.push((values, within)))
         };
-        if let Some(Instances { exprs, values }) = self.hints.instances {
-            for (index, values) in
-                values.iter().enumerate().filter(|(index, _)| within.is_none_or(|own| own == *index))
+        if let Some(Instances { formulas, list }) = self.hints.instances {
+            let exprs = &formulas.exprs;
+            for (index, values) in list
+                .iter()
+                .map(|instance| &instance.values)
+                .enumerate()
+                .filter(|(index, _)| within.is_none_or(|own| own == *index))
             {
                 if values.iter().any(|(var, _)| variables.contains(var)) {
                     let value = |graph: &mut Graph, var| {

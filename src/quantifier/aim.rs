@@ -59,7 +59,7 @@ impl Selection {
         is_clean: bool,
     ) -> Result<Option<Witness>, Reason> {
         match self.aim {
-            Aim::Exact { .. } if !witness.exact => self.reject(cx, outer, Reason::Precision).map(|()| None),
+            Aim::Exact { .. } if !witness.exact => self.reject(outer, Reason::Precision).map(|()| None),
             Aim::Room if !witness.exact && !is_clean => {
                 (self.reserve, self.until) =
                     (Some(witness), cx.work() + policy::work_for_room(cx.work() - self.start));
@@ -76,11 +76,11 @@ impl Selection {
     }
 
     /// Notes a candidate that was neither proved nor cut off. The next should need less of δ.
-    pub fn reject(&mut self, cx: &Context, outer: &mut Ground, reason: Reason) -> Result<(), Reason> {
+    pub fn reject(&mut self, outer: &mut Ground, reason: Reason) -> Result<(), Reason> {
         let is_exact = matches!(self.aim, Aim::Exact { .. } | Aim::Near { .. });
         self.rejections += 1;
         if self.reserve.is_none() && !is_exact {
-            outer.set_slack(cx.settings.outer_slack() / f64::from(1 << self.rejections.min(10)));
+            outer.set_slack(outer.slack() / f64::from(1 << self.rejections.min(10)));
         }
         if self.rejections > if is_exact { MAX_INEXACT } else { MAX_REJECTIONS } {
             Err(reason)

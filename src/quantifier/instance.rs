@@ -71,8 +71,10 @@ pub fn symbolic(
     point: &Assignment,
 ) -> Option<(Formula, Values)> {
     let (mut body, mut point, mut has_moved, mut values) = (clause.body, point.clone(), false, Vec::new());
+    let mut inner = inner_centres(formulas, body);
     for &var in clause.variables.iter().rev() {
-        let term = between_roots(formulas, body, var, &point);
+        let flat = formulas.substitute(body, &mut inner);
+        let term = between_roots(formulas, flat, var, &point);
         has_moved |= term.is_some_and(|term| !formulas.exprs.is_closed(term));
         let term =
             term.unwrap_or_else(|| formulas.exprs.constant(point.get(&var).cloned().unwrap_or_default()));
@@ -92,6 +94,22 @@ pub fn as_written(exprs: &mut Exprs, clause: &Clause, mut values: Values) -> Val
         .into_iter()
         .filter_map(|(var, value)| Some((exprs.origin(var)?, substitution.apply(exprs, value))))
         .collect()
+}
+
+/// Each variable that is bound within `body`, at the mean of its bounds. A term may not mention it.
+fn inner_centres(formulas: &mut Formulas, body: Formula) -> Substitution {
+    if !formulas.is_quantified(body) {
+        return Substitution::default();
+    }
+    let (free, atoms) = (formulas.free_variables(body), formulas.atoms([body]));
+    let bounds: Vec<_> = atoms.into_iter().filter_map(|atom| formulas.as_bound(atom)).collect();
+    let inner = formulas.variables([body]).into_iter().filter(|var| free.binary_search(var).is_err());
+    let centre = |var: Var| {
+        let limits = bounds.iter().filter(|bound| bound.var == var);
+        let share = Rational::ONE / Rational::from(limits.clone().count().max(1));
+        (var, formulas.exprs.sum(limits.map(|bound| (bound.limit, share.clone()))))
+    };
+    inner.map(centre).collect()
 }
 
 fn between_roots(formulas: &mut Formulas, body: Formula, var: Var, point: &Assignment) -> Option<Expr> {

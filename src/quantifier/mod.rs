@@ -4,20 +4,25 @@
 //! Each clause then proves that point, or gives an instance that cuts it off for good.
 
 mod aim;
+mod alternation;
 mod instance;
 mod negation;
+mod nested;
 mod paper;
 mod pole;
+mod record;
+mod root;
 mod trial;
 mod universal;
 
 pub use self::aim::Aim;
 use self::aim::Selection;
-pub use self::instance::Values;
+use self::nested::{Lineage, Nested};
+pub use self::record::Instance;
 use self::universal::{Counterexample, Finding, Universal};
-use crate::ground::{Ground, Mode, Step};
-use crate::normal::{Formula, Formulas, Normal};
-use crate::search::{Context, Reason, Verdict, Witness};
+use crate::ground::{Candidate, Ground, Mode, Step};
+use crate::normal::{Clause, Formula, Formulas, Normal, extract};
+use crate::search::{Context, Reason, Verdict, Witness, policy};
 use crate::term::{Assignment, Grade, Var, rational};
 
 /// How many shallow counterexamples, for each unknown, are followed in the hope of an exact witness.
@@ -27,42 +32,79 @@ const MAX_SHALLOW: usize = 12;
 pub type Filter<'a> = &'a dyn Fn(&mut Context, &Assignment) -> bool;
 
 /// What stays the same from one outer search to the next.
+#[derive(Default)]
 pub struct Exchange {
     universals: Vec<Universal>,
+    nested: Vec<Nested>,
+    /// Within an alternating clause there is no referee, and this formula stands in for the assertions.
+    unrefereed: Option<Formula>,
+    /// A candidate to try before the outer solver is asked.
+    queued: Option<Candidate>,
     /// All the unknowns, in order.
     variables: Vec<Var>,
     instances: Vec<Formula>,
     /// If a picture is wanted, each refuted candidate with the bound variables of its counterexample.
     history: Vec<(Assignment, Vec<(Var, f64)>)>,
-    /// If a proof is wanted, the values of each instance.
-    values: Vec<Values>,
+    /// Kept if a proof is wanted.
+    records: Vec<Instance>,
     shallow: usize,
 }
 
 impl Exchange {
     pub fn new(cx: &mut Context, normal: &Normal) -> Self {
-        let clauses = normal.clauses.iter().cloned().zip(0..);
-        let universals: Vec<_> = clauses.map(|(clause, index)| Universal::new(cx, clause, index)).collect();
         let guards = normal.objectives.iter().map(|objective| objective.guard);
         let mut variables = cx.formulas.variables(guards.chain([normal.ground]));
         variables
             .extend(cx.formulas.exprs.variables(normal.objectives.iter().map(|objective| objective.value)));
-        variables.extend(universals.iter().flat_map(|universal| &universal.unknowns));
-        variables.sort_unstable();
-        variables.dedup();
-        Self {
-            universals,
-            variables,
-            instances: Vec::new(),
-            history: Vec::new(),
-            values: Vec::new(),
-            shallow: 0,
+        let mut exchange = Self { variables, ..Self::default() };
+        exchange.register(cx, normal.clauses.clone(), Lineage::default());
+        exchange
+    }
+
+    /// An exchange with no formula yet, whose witnesses are counterexamples to a clause over `variables`.
+    fn nested(variables: &[Var]) -> Self {
+        Self { variables: variables.to_vec(), unrefereed: Some(Formula::TRUE), ..Self::default() }
+    }
+
+    /// Takes on the unknowns and the clauses of `formula`, and returns its quantifier-free part.
+    fn admit(&mut self, cx: &mut Context, formula: Formula, lineage: Lineage) -> Formula {
+        let formula = cx.formulas.skolemise(formula);
+        let (ground, clauses) = extract(&mut cx.formulas, formula, &[]);
+        self.variables.extend(cx.formulas.variables([ground]));
+        self.register(cx, clauses, lineage);
+        ground
+    }
+
+    fn register(&mut self, cx: &mut Context, clauses: Vec<Clause>, lineage: Lineage) {
+        for clause in clauses {
+            if cx.settings.keeps_instances && clause.variables.is_empty() {
+                // Premises have given each variable its one value.
+                let values = instance::as_written(&mut cx.formulas.exprs, &clause, Vec::new());
+                self.records.push(Instance { values, parent: lineage.parent, root: None });
+            }
+            if lineage.generation == 0 && !cx.formulas.is_quantified(clause.body) {
+                let universal = Universal::new(cx, clause, self.universals.len());
+                self.variables.extend(&universal.unknowns);
+                self.universals.push(universal);
+            } else {
+                let nested = Nested::new(cx, clause, self.nested.len(), lineage);
+                self.variables.extend(nested.unknowns());
+                self.nested.push(nested);
+            }
         }
+        self.variables.sort_unstable();
+        self.variables.dedup();
+    }
+
+    /// Whether the published procedure applies: no clause alternates, and no premise is an equation.
+    pub fn is_plain(&self) -> bool {
+        self.nested.is_empty() && !self.universals.iter().any(Universal::has_equations)
     }
 
     /// Decides `formula` and the clauses.
     pub fn decide(&mut self, cx: &mut Context, formula: Formula) -> Verdict {
-        let is_closed = self.universals.is_empty();
+        let is_closed = self.universals.is_empty() && self.nested.is_empty();
+        self.unrefereed = self.unrefereed.and(Some(formula));
         let Some(mut outer) = self.outer(cx, formula, Aim::Room, is_closed) else { return Verdict::Unsat };
         // A closed search may keep some solution in place of every one.
         if let Some(solution) = cx.settings.watched.as_ref().filter(|_| !is_closed) {
@@ -79,14 +121,20 @@ impl Exchange {
     /// An outer solver for `formula` and the instances so far. None if they plainly have no solution.
     pub fn outer(&self, cx: &mut Context, formula: Formula, aim: Aim, is_closed: bool) -> Option<Ground> {
         let formula = self.with_instances(&mut cx.formulas, formula);
-        let slack =
-            if let Aim::Exact { .. } | Aim::Near { .. } = aim { 0.0 } else { cx.settings.outer_slack() };
+        let slack = if let Aim::Exact { .. } | Aim::Near { .. } = aim { 0.0 } else { self.slack(cx) };
         Ground::new(cx, formula, self.variables.clone(), Mode { slack, is_closed, keeps_variables: false })
+    }
+
+    /// It must be less than the depth of a counterexample to the latest generation.
+    fn slack(&self, cx: &Context) -> f64 {
+        cx.settings.outer_slack()
+            * self.nested.iter().map(|nested| nested.lineage.share()).fold(1.0, f64::min)
     }
 
     /// The next witness that meets `aim` and `is_wanted`.
     pub fn next(&mut self, cx: &mut Context, outer: &mut Ground, aim: Aim, is_wanted: Filter) -> Verdict {
         let mut selection = Selection::new(cx, aim);
+        self.queued = None;
         loop {
             match self.round(cx, outer, aim, is_wanted, &mut selection) {
                 Ok(Some(verdict)) => return verdict,
@@ -106,16 +154,17 @@ impl Exchange {
         is_wanted: Filter,
         selection: &mut Selection,
     ) -> Result<Option<Verdict>, Reason> {
-        let candidate = match outer.run(cx, selection.until()) {
-            Step::Candidate(candidate) => candidate,
-            Step::Refuted => return Ok(Some(Verdict::Unsat)),
-            Step::Exhausted(reason) => return Err(reason),
-            Step::Paused => return Err(cx.stopped().unwrap_or(Reason::Timeout)),
-        };
+        let candidate =
+            match self.queued.take().map_or_else(|| outer.run(cx, selection.until()), Step::Candidate) {
+                Step::Candidate(candidate) => candidate,
+                Step::Refuted => return Ok(Some(Verdict::Unsat)),
+                Step::Exhausted(reason) => return Err(reason),
+                Step::Paused => return Err(cx.stopped().unwrap_or(Reason::Timeout)),
+            };
         log::debug!("candidate {:?}", candidate.point);
 
         let grade = |cx: &mut Context, point: &Assignment| {
-            Some(trial::grade(cx, outer.cost(), point))
+            Some(trial::grade(cx, outer.cost(), point, self.unrefereed))
                 .filter(|_| is_wanted(cx, point))
                 .unwrap_or(Grade::Unproved)
         };
@@ -125,20 +174,40 @@ impl Exchange {
         let Some(witness) =
             refereed.flatten().filter(|witness| witness.exact || !matches!(aim, Aim::Exact { .. }))
         else {
-            return selection.reject(cx, outer, Reason::Precision).map(|()| None);
+            return selection.reject(outer, Reason::Precision).map(|()| None);
         };
         let wants_room = match aim {
             Aim::Any { .. } => false,
             Aim::Room => candidate.has_room && self.shallow < MAX_SHALLOW * (1 + self.variables.len()),
             Aim::Exact { .. } | Aim::Near { .. } => true,
         };
-        match trial::judge(cx, &mut self.universals, &witness, wants_room) {
+        let (finding, is_nested) = self.judge(cx, &witness, wants_room);
+        match finding {
             Finding::Holds { exact } => Ok(selection
                 .offer(cx, outer, Witness { exact, ..witness }, candidate.is_clean)?
                 .map(Verdict::Witness)),
-            Finding::Undecided(reason) => selection.reject(cx, outer, reason).map(|()| None),
+            Finding::Undecided(Reason::Timeout) if is_nested => {
+                let other = if self.variables.is_empty() {
+                    Step::Paused
+                } else {
+                    outer.run(cx, cx.work() + policy::FIRST_QUERY)
+                };
+                self.queued = Some(if let Step::Candidate(other) = other { other } else { candidate });
+                Ok(None)
+            }
+            Finding::Undecided(reason) => selection.reject(outer, reason).map(|()| None),
             Finding::Fails(counterexamples) => {
-                counterexamples.into_iter().for_each(|found| self.learn(cx, outer, &candidate.point, found));
+                let learned: Vec<Formula> = counterexamples
+                    .into_iter()
+                    .flat_map(|found| self.learn(cx, outer, &candidate.point, found, is_nested))
+                    .collect();
+                if self.variables.len() > outer.dimension() || self.slack(cx) < outer.slack() {
+                    let formula = cx.formulas.and(learned.iter().copied());
+                    outer.grow(cx, formula, self.variables.clone(), self.slack(cx));
+                } else {
+                    learned.iter().for_each(|&instance| outer.add(cx, instance));
+                }
+                self.instances.extend(learned);
                 outer.seed(&candidate.point);
                 selection.advance();
                 Ok(None)
@@ -146,41 +215,92 @@ impl Exchange {
         }
     }
 
-    fn learn(&mut self, cx: &mut Context, outer: &mut Ground, candidate: &Assignment, found: Counterexample) {
+    /// Puts a refereed point to each clause, the easiest first. Says too whether a nested one had the last word.
+    fn judge(&mut self, cx: &mut Context, witness: &Witness, wants_room: bool) -> (Finding, bool) {
+        let mut exact = match trial::judge(cx, &mut self.universals, witness, wants_room) {
+            Finding::Holds { exact } => exact,
+            finding => return (finding, false),
+        };
+        let latest = self.nested.iter().map(|nested| nested.lineage.generation).max();
+        for generation in latest.into_iter().flat_map(|latest| (0..=latest).rev()) {
+            let mut counterexamples = Vec::new();
+            for nested in self.nested.iter_mut().filter(|nested| nested.lineage.generation == generation) {
+                match nested.examine(cx, &witness.point, wants_room) {
+                    Finding::Fails(found) => counterexamples.extend(found),
+                    // The later generations only guide the search.
+                    _ if generation > 0 || !counterexamples.is_empty() => {}
+                    Finding::Holds { exact: own } => exact &= own,
+                    finding => return (finding, true),
+                }
+            }
+            if !counterexamples.is_empty() {
+                return (Finding::Fails(counterexamples), true);
+            }
+        }
+        (Finding::Holds { exact }, false)
+    }
+
+    /// The quantifier-free formulas that a counterexample gives.
+    fn learn(
+        &mut self,
+        cx: &mut Context,
+        outer: &mut Ground,
+        candidate: &Assignment,
+        found: Counterexample,
+        is_nested: bool,
+    ) -> Vec<Formula> {
         cx.monitor.counters.counterexamples.add(1);
         self.shallow += usize::from(!found.is_deep);
-        found.instances.iter().for_each(|&instance| outer.add(cx, instance));
-        self.instances.extend(found.instances);
-        let universal = &self.universals[found.clause];
-        if let Some(better) = universal.as_candidate(&found.point) {
+        let (clause, lineage) = match is_nested {
+            true => (self.nested[found.clause].clause(), self.nested[found.clause].lineage),
+            false => (&self.universals[found.clause].clause, Lineage::default()),
+        };
+        if let Some(better) = self
+            .universals
+            .get(found.clause)
+            .filter(|_| !is_nested)
+            .and_then(|universal| universal.as_candidate(&found.point))
+        {
             outer.seed(&candidate.clone().into_iter().chain(better).collect());
         }
-        if cx.settings.keeps_instances {
-            let exprs = &mut cx.formulas.exprs;
-            let number =
-                |&var: &Var| (var, exprs.constant(found.point.get(&var).cloned().unwrap_or_default()));
-            let numbers = universal.clause.variables.iter().map(number).collect();
-            let all = [numbers].into_iter().chain(found.terms);
-            self.values.extend(all.map(|values| instance::as_written(exprs, &universal.clause, values)));
-        }
-        if !cx.settings.axes.is_empty() {
+        if !cx.settings.axes.is_empty() && self.unrefereed.is_none() {
             let value = |&var: &Var| (var, found.point.get(&var).map_or(0.0, rational::to_f64));
-            self.history.push((candidate.clone(), universal.clause.variables.iter().map(value).collect()));
+            self.history.push((candidate.clone(), clause.variables.iter().map(value).collect()));
         }
+        let mut records = if cx.settings.keeps_instances {
+            record::instances(&mut cx.formulas.exprs, clause, &found, lineage.parent)
+        } else {
+            Vec::new()
+        }
+        .into_iter();
+        let admit = |instance: Formula| {
+            self.records.extend(records.next());
+            let lineage =
+                Lineage { generation: lineage.generation + 1, parent: self.records.len().checked_sub(1) };
+            if is_nested && cx.formulas.is_quantified(instance) {
+                self.admit(cx, instance, lineage)
+            } else {
+                instance
+            }
+        };
+        found.instances.into_iter().map(admit).collect()
     }
 
     pub fn variables(&self) -> &[Var] {
         &self.variables
     }
 
-    /// For each instance, the values of the bound variables as written. A clause that premises have left
-    /// with no variable is an instance too.
-    pub fn into_values(mut self, formulas: &mut Formulas) -> Vec<Values> {
-        let clauses = self.universals.iter().map(|universal| &universal.clause);
-        let closed = clauses.filter(|clause| clause.variables.is_empty());
-        self.values
-            .extend(closed.map(|clause| instance::as_written(&mut formulas.exprs, clause, Vec::new())));
-        self.values
+    /// Its own instances, and then those that proved each alternating clause at the last candidate.
+    pub fn into_instances(mut self) -> Vec<Instance> {
+        for alternation in self.nested.iter().filter_map(Nested::original) {
+            let start = self.records.len();
+            let moved = |instance: &Instance| Instance {
+                parent: instance.parent.map(|parent| start + parent),
+                ..instance.clone()
+            };
+            self.records.extend(alternation.refutation.iter().map(moved));
+        }
+        self.records
     }
 
     pub fn history(&self) -> &[(Assignment, Vec<(Var, f64)>)] {
@@ -191,18 +311,19 @@ impl Exchange {
         formulas.and(self.instances.iter().copied().chain([formula]))
     }
 
-    /// Holds where some clause has a counterexample, over the unknowns and the bound variables.
+    /// Holds wherever some clause has a counterexample, over the unknowns and the bound variables.
     pub fn failure(&self, formulas: &mut Formulas) -> Formula {
         let queries: Vec<Formula> = self
             .universals
             .iter()
             .map(|universal| negation::query(formulas, &universal.clause, None))
             .collect();
-        formulas.or(queries)
+        if self.nested.is_empty() { formulas.or(queries) } else { Formula::TRUE }
     }
 
     /// Whether the last witness meets some clause only because weakening empties its premise.
     pub fn has_lost_a_premise(&self, cx: &mut Context) -> bool {
         self.universals.iter().any(|universal| universal.has_lost_its_premise(cx))
+            || self.nested.iter().filter_map(Nested::original).any(|alternation| alternation.has_lost_premise)
     }
 }

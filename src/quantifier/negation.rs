@@ -15,13 +15,40 @@ pub fn query(formulas: &mut Formulas, clause: &Clause, epsilon: Option<&Rational
     formulas.negate(clause.body, |formulas, atom| negate(formulas, atom, goals.contains(&atom.expr), epsilon))
 }
 
+/// As [`query`], but a premise that is an equation stays one. Every inequality is then a goal, for a root
+/// is proved in a box, all of which must meet the other premises.
+pub fn keeping_equations(formulas: &mut Formulas, clause: &Clause, epsilon: Option<&Rational>) -> Formula {
+    formulas.negate(clause.body, |formulas, atom| match (atom.relation, atom.role) {
+        (Relation::Ne, Role::Weak) => formulas.atom(Atom { relation: Relation::Eq, ..atom }),
+        _ => negate(formulas, atom, true, epsilon),
+    })
+}
+
+/// The negation of a body with quantifiers, which is itself open to weakening.
+pub fn nested(
+    formulas: &mut Formulas,
+    body: Formula,
+    epsilon: Option<&Rational>,
+    keeps_equations: bool,
+) -> Formula {
+    formulas.negate(body, |formulas, atom| {
+        if epsilon.is_some() && !(atom.relation == Relation::Ne && keeps_equations) {
+            return negate(formulas, atom, false, epsilon);
+        }
+        let complement = formulas.complement(atom);
+        formulas.atom(complement)
+    })
+}
+
 /// The premises on the bound variables alone, strengthened by `epsilon` if that is given.
 pub fn premises(formulas: &mut Formulas, clause: &Clause, epsilon: Option<&Rational>) -> Formula {
     let goals = goals(formulas, clause);
     let mut disjuncts = formulas.parts(Connective::Or, clause.body);
     disjuncts.retain(|&disjunct| formulas.atoms([disjunct]).iter().all(|atom| !goals.contains(&atom.expr)));
     let unmet = formulas.or(disjuncts);
-    formulas.negate(unmet, |formulas, atom| negate(formulas, atom, false, epsilon))
+    formulas.negate(unmet, |formulas, atom| {
+        negate(formulas, atom, false, epsilon.filter(|_| atom.relation != Relation::Ne))
+    })
 }
 
 fn goals(formulas: &Formulas, clause: &Clause) -> FxHashSet<Expr> {

@@ -178,7 +178,8 @@ fn prove_centre(
 ) -> Option<Witness> {
     let centre = ground.presolved().assignment(&cx.formulas, &branch::centre(ground.system(), &cell.region));
     let centre = Candidate { point: centre, has_room: false, is_clean: false };
-    let grade = |cx: &mut Context, point: &Assignment| trial::grade(cx, ground.system().tape.cost(), point);
+    let grade =
+        |cx: &mut Context, point: &Assignment| trial::grade(cx, ground.system().tape.cost(), point, None);
     let witness = trial::refereed(cx, ground.presolved(), &[], &centre, grade)?;
     match trial::judge(cx, universals, &witness, false) {
         Finding::Holds { exact } => return Some(Witness { exact, ..witness }),

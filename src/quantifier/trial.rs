@@ -40,11 +40,17 @@ pub fn refereed(
     (grade >= least).then_some(Witness { point, exact: grade == Grade::Exact })
 }
 
-/// The referee's grade of a point of a formula whose evaluation has this `cost`.
-pub fn grade(cx: &mut Context, cost: u64, point: &Assignment) -> Grade {
+/// The referee's grade of a point of a formula whose evaluation has this `cost`. A `stand_in` for the
+/// assertions gives a grade that only guides.
+pub fn grade(cx: &mut Context, cost: u64, point: &Assignment, stand_in: Option<Formula>) -> Grade {
     cx.monitor.counters.candidates.add(1);
     cx.spend(5_000 + 10 * cost);
-    (cx.problem.referee)(point)
+    match stand_in {
+        None => (cx.problem.referee)(point),
+        Some(formula) if !cx.formulas.fails(formula, point, 0.0) => Grade::Exact,
+        Some(formula) if !cx.formulas.fails(formula, point, cx.settings.delta) => Grade::WithinDelta,
+        Some(_) => Grade::Unproved,
+    }
 }
 
 /// Puts a refereed point to each clause. With `wants_room`, a shallow counterexample counts too.

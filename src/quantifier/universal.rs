@@ -4,9 +4,10 @@
 //! long, it asks the paper's query, which is strengthened by ε and so always ends.
 
 use super::pole::Poles;
+use super::root::{self, Root};
 use super::{instance, negation};
 use crate::ground::{Candidate, Ground, Mode, Step};
-use crate::normal::{Clause, Connective, Formula, Relation, Role};
+use crate::normal::{Atom, Clause, Formula, Relation, Role};
 use crate::search::policy::{AS_WRITTEN_WEIGHT, FIRST_QUERY};
 use crate::search::{Context, Reason, Technique};
 use crate::term::{Assignment, Var, rational};
@@ -14,6 +15,9 @@ use crate::threshold::Threshold;
 
 /// After this many points that are no use as counterexamples, a query is given up.
 const MAX_SPURIOUS: Threshold = Threshold::new(200, 1);
+
+/// After this many at which no root can be proved, a premise that is an equation is weakened.
+const MAX_UNPROVED_ROOTS: usize = 24;
 
 /// A clause, with its queries.
 pub struct Universal {
@@ -28,6 +32,9 @@ pub struct Universal {
     strengthened: Option<Formula>,
     last_counterexample: Option<Assignment>,
     has_held_as_written: bool,
+    /// Whether some premise is an equation, and whether that was weakened at the last candidate.
+    has_equations: bool,
+    has_lost_equations: bool,
     /// Whether the premises may leave nothing around a pole, at the last candidate.
     may_be_confined: bool,
 }
@@ -40,6 +47,8 @@ pub struct Counterexample {
     pub instances: Vec<Formula>,
     /// The values behind the second instance, if there is one.
     pub terms: Option<instance::Values>,
+    /// The box behind one of them, if that rests on a root.
+    pub root: Option<Root>,
     /// Whether they fail by more than the outer slack. If not, the clause may hold within δ.
     pub is_deep: bool,
 }
@@ -89,7 +98,9 @@ impl Universal {
     pub fn new(cx: &mut Context, clause: Clause, index: usize) -> Self {
         let mut unknowns = cx.formulas.variables([clause.body]);
         unknowns.retain(|var| clause.variables.binary_search(var).is_err());
-        let as_written = negation::query(&mut cx.formulas, &clause, None);
+        let has_equations = !root::premises(&cx.formulas, &clause).is_empty();
+        let negate = if has_equations { negation::keeping_equations } else { negation::query };
+        let as_written = negate(&mut cx.formulas, &clause, None);
         let dependents = cx.formulas.dependents(clause.body, |var| unknowns.binary_search(&var).is_ok());
         let moving =
             cx.formulas.atoms([clause.body]).into_iter().filter(|atom| dependents.contains(&atom.expr));
@@ -103,8 +114,14 @@ impl Universal {
             strengthened: None,
             last_counterexample: None,
             has_held_as_written: false,
+            has_equations,
+            has_lost_equations: false,
             may_be_confined: false,
         }
+    }
+
+    pub fn has_equations(&self) -> bool {
+        self.has_equations
     }
 
     /// In "no y beats x", a counterexample is itself the best candidate so far.
@@ -117,7 +134,7 @@ impl Universal {
         let slack = if cx.settings.exact { 0.0 } else { 1e-4 * cx.settings.delta };
         let mut strict = Some(self.pose(cx, self.as_written, candidate, slack));
         let mut tolerant: Option<Query> = None;
-        self.has_held_as_written = false;
+        (self.has_held_as_written, self.has_lost_equations) = (false, false);
         let mut turn = if demand == Demand::Glance { 0 } else { FIRST_QUERY };
         loop {
             if let Some(query) = &mut strict {
@@ -139,13 +156,19 @@ impl Universal {
             if !cx.settings.exact {
                 let query = tolerant.get_or_insert_with(|| {
                     let epsilon = rational::from_f64(cx.settings.epsilon);
-                    let query = *self.strengthened.get_or_insert_with(|| {
-                        negation::query(&mut cx.formulas, &self.clause, Some(&epsilon))
-                    });
+                    let query = match self.has_equations && !self.has_lost_equations {
+                        true => negation::keeping_equations(&mut cx.formulas, &self.clause, Some(&epsilon)),
+                        false => *self.strengthened.get_or_insert_with(|| {
+                            negation::query(&mut cx.formulas, &self.clause, Some(&epsilon))
+                        }),
+                    };
                     self.pose(cx, query, candidate, cx.settings.inner_delta / 2.0)
                 });
                 match self.pursue(cx, query, candidate, turn, true) {
                     Some(Finding::Holds { .. }) => return Finding::Holds { exact: false },
+                    Some(Finding::Undecided(_)) if self.has_equations && !self.has_lost_equations => {
+                        (self.has_lost_equations, tolerant) = (true, None)
+                    }
                     Some(finding) => return finding,
                     None => {}
                 }
@@ -234,6 +257,19 @@ impl Universal {
                 }
             }
             let depth = 1.1 * cx.settings.outer_slack();
+            let keeps_equations = self.has_equations && !self.has_lost_equations;
+            let mut root = None;
+            if keeps_equations {
+                // An equation that the point meets exactly fails as written, but by no margin.
+                numeric = cx.formulas.map(numeric, |formulas, atom| match atom.relation {
+                    Relation::Ne => formulas.atom(Atom { role: Role::Exact, ..atom }),
+                    _ => formulas.keep(atom),
+                });
+                let body = cx.formulas.or([self.clause.body, excuse]);
+                root = root::instance(cx, &self.clause, body, &joined(&point, candidate));
+                root = root.filter(|_| numeric != Formula::FALSE);
+                numeric = root.as_ref().map_or(numeric, |root| root.instance);
+            }
             let is_deep = cx.formulas.fails(numeric, candidate, depth);
             if !is_deep && !deep_only && !cx.formulas.fails(numeric, candidate, 0.0) {
                 // The clause is tight here, so a proof of it as written is unlikely to end.
@@ -263,11 +299,12 @@ impl Universal {
                     point,
                     instances,
                     terms,
+                    root,
                     is_deep,
                 }]));
             }
             query.spurious += 1;
-            if query.spurious > MAX_SPURIOUS.get() {
+            if query.spurious > if keeps_equations { MAX_UNPROVED_ROOTS } else { MAX_SPURIOUS.get() } {
                 return Some(Finding::Undecided(Reason::Precision));
             }
         }
@@ -279,11 +316,7 @@ impl Universal {
         if self.has_held_as_written {
             return false;
         }
-        let disjuncts = cx.formulas.only_atoms(&cx.formulas.parts(Connective::Or, self.clause.body));
-        if disjuncts.iter().any(|atom| atom.role == Role::Weak && atom.relation == Relation::Ne)
-            || self.may_be_confined
-            || self.clause.keeps_definition(&cx.formulas)
-        {
+        if self.has_lost_equations || self.may_be_confined {
             return true;
         }
         let epsilon = rational::from_f64(cx.settings.epsilon);

@@ -1,11 +1,13 @@
 //! What every part of one search shares.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Monitor, Problem, Reason, Settings};
 use crate::normal::Formulas;
+use crate::term::Terms;
 
 pub struct Context<'a> {
     pub formulas: Formulas,
@@ -14,7 +16,7 @@ pub struct Context<'a> {
     pub problem: &'a Problem<'a>,
     pub rng: fastrand::Rng,
     /// Threads start only once a search has run long enough to repay them.
-    pool: OnceCell<Option<ThreadPool>>,
+    pool: Rc<OnceCell<Option<ThreadPool>>>,
     work_at_start: u64,
     /// How many expressions have been paid for.
     expressions: usize,
@@ -29,7 +31,32 @@ impl<'a> Context<'a> {
     ) -> Self {
         let (rng, work_at_start) = (fastrand::Rng::with_seed(settings.seed), monitor.counters.work.get());
         let expressions = formulas.exprs.size();
-        Self { formulas, settings, monitor, problem, rng, pool: OnceCell::new(), work_at_start, expressions }
+        Self { formulas, settings, monitor, problem, rng, pool: Rc::default(), work_at_start, expressions }
+    }
+
+    /// Runs `search` with each tolerance multiplied by `share`, and with at most `work`.
+    pub fn scaled<T>(&mut self, share: f64, work: Option<u64>, search: impl FnOnce(&mut Context) -> T) -> T {
+        let Settings { delta, epsilon, inner_delta, work_limit, .. } = *self.settings;
+        let own_limit = work.map(|work| (self.work() - self.work_at_start).saturating_add(work));
+        let settings = Settings {
+            delta: share * delta,
+            epsilon: share * epsilon,
+            inner_delta: share * inner_delta,
+            work_limit: work_limit.into_iter().chain(own_limit).min(),
+            watched: None,
+            ..self.settings.clone()
+        };
+        let formulas = std::mem::replace(&mut self.formulas, Formulas::new(&Terms::default()));
+        let mut inner = Context {
+            formulas,
+            settings: &settings,
+            rng: self.rng.fork(),
+            pool: Rc::clone(&self.pool),
+            ..*self
+        };
+        let result = search(&mut inner);
+        (self.formulas, self.expressions) = (inner.formulas, inner.expressions);
+        result
     }
 
     /// The clock that budgets run on.

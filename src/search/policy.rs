@@ -91,3 +91,7 @@ pub fn work_for_tight_proof(work: u64) -> u64 {
 
 /// The work for the truth of a `forall` within a term whose value is asked for.
 pub const GLANCE: u64 = 200_000_000;
+
+/// What a candidate first gets for a clause that alternates. If that is not enough another is tried, with
+/// twice as much, for one that has little room can be far harder to prove than the next.
+pub const FIRST_GAME: u64 = 100_000_000;

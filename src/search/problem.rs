@@ -38,7 +38,7 @@ pub enum Reason {
     /// What is left lies at magnitudes beyond the search's reach.
     #[error("unbounded search")]
     Unbounded,
-    /// The quantifiers do not prenex to ∃∀.
+    /// No longer given: quantifiers may alternate to any depth.
     #[error("quantifier alternation past exists-forall")]
     Alternation,
     /// The referee could not prove the witness again.

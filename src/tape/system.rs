@@ -100,7 +100,7 @@ impl System {
                     self.choices += usize::from(connective == Connective::Or);
                     Gate::Join(connective, parts.iter().map(|part| self.gate_of[part]).collect())
                 }
-                Logic::Forall(..) => unreachable!("a system has no quantifier"),
+                Logic::Bind(..) => unreachable!("a system has no quantifier"),
             });
             self.gate_of.insert(formula, self.gates.len() - 1);
         }

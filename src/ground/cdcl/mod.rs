@@ -124,7 +124,7 @@ impl Cdcl {
                     &mut parts.iter().map(|part| self.literal_of[part]).chain([!literal]).collect(),
                 );
             }
-            Logic::Forall(..) => unreachable!("a ground formula has no quantifier"),
+            Logic::Bind(..) => unreachable!("a ground formula has no quantifier"),
         }
         self.literal_of.insert(formula, literal);
     }

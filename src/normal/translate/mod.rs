@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::numeric::Case;
 use self::numeric::Cases;
 use super::clause::harden_bound;
-use super::{Atom, Connective, Formula, Formulas, Logic, Relation, Role};
+use super::{Atom, Connective, Formula, Formulas, Relation, Role};
 use crate::interval::{Binary, Function};
-use crate::term::expr::{Expr, Shape, Substitution};
+use crate::term::expr::{Expr, Shape};
 use crate::term::{Node, Op, Quantifier, Rational, Sort, Term, Terms, Totality, Var, post_order};
 
 /// How undefined terms are read.
@@ -32,7 +32,7 @@ pub struct Translator<'a> {
     pub terms: &'a Terms,
     pub formulas: Formulas,
     pub reading: Reading,
-    pub is_relaxed: bool,
+
     /// The variables that some quantifier binds.
     pub quantified: FxHashSet<Var>,
     /// Each Boolean term, and each negation of one, that is needed.
@@ -59,7 +59,7 @@ impl<'a> Translator<'a> {
             reading,
             domains: Vec::new(),
             ranges: Vec::new(),
-            is_relaxed: false,
+
             quantified: FxHashSet::default(),
             translated: FxHashMap::default(),
             cases: FxHashMap::default(),
@@ -201,49 +201,48 @@ impl<'a> Translator<'a> {
 
     /// One `forall` over fresh variables, which takes in those nested in it.
     fn universal(&mut self, binders: &[Var], body: Formula) -> Formula {
-        let mut bound: FxHashSet<Var> = binders.iter().copied().collect();
         let occurring = self.formulas.variables([body]);
-        // Dependence is read from the terms as written, for a formula that was relaxed no longer shows it.
+        // Dependence is read from the terms as written, for a formula that was simplified may not show it.
         let is_chosen_after = |var: Var| {
             let outer =
                 post_order([var], |var, found| found.extend(self.scopes.get(&var).into_iter().flatten()));
             self.scopes.contains_key(&var) && outer.iter().any(|var| binders.contains(var))
         };
-        let mut alternates = occurring.iter().any(|&var| is_chosen_after(var));
-        // A switch whose test has a bound variable takes both values, and the wrong one is excused.
+        let (mut bound, mut chosen) = (binders.to_vec(), Vec::new());
+        chosen.extend(occurring.iter().filter(|&&var| is_chosen_after(var)));
         let mut disjuncts = vec![body];
-        for switch in self.switches.iter().filter(|switch| occurring.binary_search(&switch.var).is_ok()) {
+        let switches = self.switches.iter().filter(|switch| occurring.binary_search(&switch.var).is_ok());
+        for switch in switches {
             let free = self.free_variables(switch.term);
-            alternates |= free.iter().any(|&var| is_chosen_after(var));
-            if binders.iter().any(|var| free.contains(var)) {
-                bound.insert(switch.var);
+            let is_dependent = binders.iter().any(|var| free.contains(var));
+            if free.iter().any(|&var| is_chosen_after(var))
+                || (is_dependent && self.formulas.is_quantified(switch.is_wrong))
+            {
+                chosen.push(switch.var);
+            } else if is_dependent {
+                // A switch whose test has a bound variable takes both values, and the wrong one is excused.
+                bound.push(switch.var);
                 disjuncts.push(switch.is_wrong);
             }
         }
-        if alternates {
-            self.is_relaxed = true;
-            return Formula::TRUE;
+        let mut body = self.formulas.or(disjuncts);
+        if !chosen.is_empty() {
+            body = self
+                .formulas
+                .map(body, |formulas, atom| harden_bound(formulas, atom, |var| chosen.contains(&var)));
+            body = self.formulas.exists(&chosen, body, 0);
         }
-        let body = self.formulas.or(disjuncts);
         let body = self.with_exact_ranges(body, binders);
-        let body = self.formulas.rebuild(body, false, |formulas, leaf| match formulas.logic(leaf) {
-            Logic::Forall(variables, inner) => {
-                bound.extend(variables);
-                *inner
-            }
-            _ => leaf,
+        let body = self.formulas.map_outermost(body, Quantifier::Forall, |formulas, variables, inner| {
+            // The same quantifier may occur again under an `exists`, where it stays.
+            let (copies, inner) = formulas.renamed(variables, inner);
+            bound.extend(copies);
+            inner
         });
-        let exprs = &mut self.formulas.exprs;
-        let mut originals: Vec<Var> = bound.into_iter().collect();
-        originals.sort_unstable();
-        let copies: Box<[Var]> =
-            originals.iter().map(|&var| exprs.new_var(exprs.sort(var), exprs.origin(var))).collect();
-        let mut renaming: Substitution =
-            originals.iter().zip(&copies).map(|(&var, &copy)| (var, exprs.var(copy))).collect();
-        match self.formulas.substitute(body, &mut renaming) {
-            constant @ (Formula::TRUE | Formula::FALSE) => constant,
-            body => self.formulas.intern(Logic::Forall(copies, body)),
-        }
+        bound.sort_unstable();
+        bound.dedup();
+        let (copies, body) = self.formulas.renamed(&bound, body);
+        self.formulas.bind(Quantifier::Forall, copies, body)
     }
 
     /// `body` with each constant bound on one of `binders` never weakened, at any depth.

@@ -10,9 +10,9 @@ mod region;
 use self::region::Region;
 use super::{instance, negation};
 use crate::interval::{Binary, Function};
-use crate::normal::{Clause, Formula, Formulas, Relation, Role};
+use crate::normal::{Atom, Clause, Formula, Formulas, Relation, Role};
 use crate::search::Context;
-use crate::term::expr::{Expr, Shape};
+use crate::term::expr::{Expr, Exprs, Shape};
 use crate::term::{Assignment, Sort, Totality, Var};
 use crate::threshold::Threshold;
 
@@ -139,13 +139,11 @@ fn at(formulas: &mut Formulas, variables: &[Var], point: &Assignment) -> Formula
     formulas.and(equations)
 }
 
-/// The expressions with a bound real variable at whose zeros the body may have no value.
-fn divisors(formulas: &mut Formulas, clause: &Clause) -> Vec<Expr> {
-    let atoms = formulas.atoms([clause.body]);
+/// The expressions at whose zeros one of `atoms` may have no value.
+pub fn divisors_in(exprs: &mut Exprs, atoms: &[Atom]) -> Vec<Expr> {
     let mut found: Vec<Expr> =
         atoms.iter().filter(|atom| atom.role == Role::Pole).map(|atom| atom.expr).collect();
     // The clause that states a domain has been split off, so each atom is searched too.
-    let exprs = &mut formulas.exprs;
     for expr in exprs.reachable(atoms.iter().map(|atom| atom.expr)) {
         match *exprs.shape(expr) {
             Shape::Product(ref factors) => {
@@ -157,6 +155,13 @@ fn divisors(formulas: &mut Formulas, clause: &Clause) -> Vec<Expr> {
             _ => {}
         }
     }
+    found
+}
+
+/// Those with a bound real variable.
+fn divisors(formulas: &mut Formulas, clause: &Clause) -> Vec<Expr> {
+    let atoms = formulas.atoms([clause.body]);
+    let mut found = divisors_in(&mut formulas.exprs, &atoms);
     if !found.is_empty() {
         let is_real = |var| formulas.exprs.sort(var) == Sort::Real;
         let is_bound = |var| clause.variables.binary_search(&var).is_ok() && is_real(var);
