@@ -15,6 +15,8 @@ use crate::term::{Assignment, Quantifier, Rational, Sort, Var, rational};
 const MAX_EQUATIONS: usize = 12;
 /// How far the unknowns may stray from the candidate while slopes are bounded, relative to its size.
 const REACHES: [f64; 3] = [4.0, 0.125, 1.0 / 256.0];
+/// A sign that holds at the candidate by less than this is never weakened.
+const CLEAR: f64 = 0.01;
 /// A bound on a slope is raised by this factor, which leaves a proof of the instance some room.
 const SPARE: f64 = 1.125;
 
@@ -54,7 +56,14 @@ pub fn premises(formulas: &Formulas, clause: &Clause) -> Vec<Expr> {
 }
 
 /// An instance of `body`, a consequence of the clause, at a root near `point`. That has the candidate too.
-pub fn instance(cx: &mut Context, clause: &Clause, body: Formula, point: &Assignment) -> Option<Root> {
+/// `rung` counts the sizes of box that were too large last time.
+pub fn instance(
+    cx: &mut Context,
+    clause: &Clause,
+    body: Formula,
+    point: &Assignment,
+    rung: &mut usize,
+) -> Option<Root> {
     let equations = Equations::near(cx, clause, point)?;
     let unknowns = || equations.variables.iter().filter(|var| clause.variables.binary_search(var).is_err());
     let used = cx.formulas.exprs.variables(equations.atoms.iter().copied());
@@ -69,7 +78,9 @@ pub fn instance(cx: &mut Context, clause: &Clause, body: Formula, point: &Assign
             (0..10).map(|k| 2.0 / f64::from(1 << k)).chain((1..7).map(|k| 8_f64.powi(-k) / 256.0)).collect()
         }
     };
-    for (index, &size) in sizes.iter().enumerate() {
+    for (index, &size) in
+        sizes.iter().enumerate().skip(if is_moving && !is_nested { rung.saturating_sub(2) } else { 0 })
+    {
         for reach in REACHES.into_iter().take(if is_moving { 1 + index / 3 } else { REACHES.len() }) {
             let build = |cx: &mut Context, size| {
                 let root = equations.within(cx, body, size, reach)?;
@@ -77,6 +88,7 @@ pub fn instance(cx: &mut Context, clause: &Clause, body: Formula, point: &Assign
             };
             let Some(root) = build(cx, size) else { continue };
             if is_nested || cx.formulas.fails(root.instance, point, depth) {
+                *rung = index.min(*rung + 2);
                 // The largest box that will do leaves the unknowns no room.
                 let smaller = (is_moving && !is_nested).then(|| build(cx, size * 0.6)).flatten();
                 return smaller.filter(|root| cx.formulas.fails(root.instance, point, depth)).or(Some(root));
@@ -161,8 +173,16 @@ impl<'a> Equations<'a> {
                 let face = self
                     .fixing(&mut formulas.exprs, &axes, Some((index, end)))
                     .apply(&mut formulas.exprs, row);
-                let margin = formulas.exprs.sum([(face, sign), (Expr::ONE, -&spread)]);
-                excuses.push(formulas.compare(margin, Relation::Lt, Role::Exact));
+                // In units of the box, so that the next candidate is the one furthest from those that have a root.
+                let scale = rational::from_f64((-range.width().log2().round()).exp2());
+                let margin = formulas.exprs.sum([(face, sign * &scale), (Expr::ONE, -&spread * scale)]);
+                let is_clear = formulas.exprs.evaluate(&[margin], self.point)[0].enclosure().lo
+                    > CLEAR.max(cx.settings.delta);
+                excuses.push(formulas.compare(
+                    margin,
+                    Relation::Lt,
+                    if is_clear { Role::Weak } else { Role::Exact },
+                ));
             }
         }
         let is_met = |atom: Atom| atom.relation == Relation::Ne && self.atoms.contains(&atom.expr);

@@ -35,6 +35,8 @@ pub struct Universal {
     /// Whether some premise is an equation, and whether that was weakened at the last candidate.
     has_equations: bool,
     has_lost_equations: bool,
+    /// See [`root::instance`].
+    rung: usize,
     /// Whether the premises may leave nothing around a pole, at the last candidate.
     may_be_confined: bool,
 }
@@ -116,6 +118,7 @@ impl Universal {
             has_held_as_written: false,
             has_equations,
             has_lost_equations: false,
+            rung: 0,
             may_be_confined: false,
         }
     }
@@ -266,7 +269,7 @@ impl Universal {
                     _ => formulas.keep(atom),
                 });
                 let body = cx.formulas.or([self.clause.body, excuse]);
-                root = root::instance(cx, &self.clause, body, &joined(&point, candidate));
+                root = root::instance(cx, &self.clause, body, &joined(&point, candidate), &mut self.rung);
                 root = root.filter(|_| numeric != Formula::FALSE);
                 numeric = root.as_ref().map_or(numeric, |root| root.instance);
             }

@@ -12,6 +12,9 @@ use crate::interval::{Binary, Function};
 use crate::term::expr::{Expr, Shape};
 use crate::term::{Node, Op, Quantifier, Rational, Sort, Term, Terms, Totality, Var, post_order};
 
+/// Each Boolean that is replaced by its definition can double the size of a body.
+const MAX_DEFINED: usize = 8;
+
 /// How undefined terms are read.
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
@@ -47,6 +50,8 @@ pub struct Translator<'a> {
     pub offsets: FxHashMap<(Op, usize), Expr>,
     /// The atoms that keep an argument positive, where zero is a pole.
     pub open_domains: FxHashSet<Atom>,
+    /// Each Boolean variable that some formula is said to equal, with that formula and its negation.
+    equivalences: Vec<(Var, [Formula; 2])>,
     /// For each existential variable, the variables that are free where it is bound.
     scopes: FxHashMap<Var, FxHashSet<Var>>,
 }
@@ -67,6 +72,7 @@ impl<'a> Translator<'a> {
             offsets: FxHashMap::default(),
             open_domains: FxHashSet::default(),
             scopes: FxHashMap::default(),
+            equivalences: Vec::new(),
         }
     }
 
@@ -137,6 +143,15 @@ impl<'a> Translator<'a> {
                     .join(if (*op == Op::And) == positive { Connective::And } else { Connective::Or }, parts)
             }
             Node::Apply(Op::Iff, sides) => {
+                for (name, other) in [(sides[0], sides[1]), (sides[1], sides[0])] {
+                    let senses = [!positive, positive].map(|sense| self.formula(other, sense));
+                    self.equivalences.extend(
+                        self.terms
+                            .as_var(name)
+                            .filter(|var| self.quantified.contains(var))
+                            .map(|var| (var, senses)),
+                    );
+                }
                 self.choice(sides[0], self.formula(sides[1], positive), self.formula(sides[1], !positive))
             }
             Node::Apply(Op::Ite, parts) => {
@@ -201,6 +216,7 @@ impl<'a> Translator<'a> {
 
     /// One `forall` over fresh variables, which takes in those nested in it.
     fn universal(&mut self, binders: &[Var], body: Formula) -> Formula {
+        let body = self.with_definitions(body, binders);
         let occurring = self.formulas.variables([body]);
         // Dependence is read from the terms as written, for a formula that was simplified may not show it.
         let is_chosen_after = |var: Var| {
@@ -243,6 +259,44 @@ impl<'a> Translator<'a> {
         bound.dedup();
         let (copies, body) = self.formulas.renamed(&bound, body);
         self.formulas.bind(Quantifier::Forall, copies, body)
+    }
+
+    /// `body` with each Boolean among `binders` that a premise defines replaced. Left in place, the premise
+    /// would be lost where δ lets the formula both hold and fail.
+    fn with_definitions(&mut self, mut body: Formula, binders: &[Var]) -> Formula {
+        let formulas = &mut self.formulas;
+        for &(var, [holds, fails]) in
+            self.equivalences.iter().filter(|(var, _)| binders.contains(var)).take(MAX_DEFINED)
+        {
+            let unmet = [(true, fails), (false, holds)].map(|(value, formula)| {
+                let literal = formulas.literal(var, value);
+                formulas.and([literal, formula])
+            });
+            let disjuncts = formulas.parts(Connective::Or, body);
+            if !unmet.iter().all(|part| disjuncts.contains(part))
+                || formulas.variables([holds, fails]).contains(&var)
+            {
+                continue;
+            }
+            let others = disjuncts.into_iter().filter(|part| !unmet.contains(part));
+            let (rest, apart): (Vec<_>, Vec<_>) =
+                others.partition(|&part| formulas.variables([part]).contains(&var));
+            let rest = formulas.or(rest);
+            // A switch or an existential variable may depend on the variable without showing it.
+            let occurring = formulas.variables([body]);
+            if self.switches.iter().any(|switch| occurring.contains(&switch.var))
+                || occurring.iter().any(|var| self.scopes.contains_key(var))
+            {
+                continue;
+            }
+            let [if_true, if_false] = [Expr::ONE, Expr::ZERO]
+                .map(|value| formulas.substitute(rest, &mut [(var, value)].into_iter().collect()));
+            // The last case is for where the formula has an undefined term.
+            let cases =
+                [[holds, if_true], [fails, if_false], [if_true, if_false]].map(|case| formulas.and(case));
+            body = formulas.or(apart.into_iter().chain(cases));
+        }
+        body
     }
 
     /// `body` with each constant bound on one of `binders` never weakened, at any depth.
