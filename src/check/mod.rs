@@ -21,12 +21,12 @@ mod translate;
 mod truth;
 
 pub use self::claim::{Place, Refusal, Start, Statement};
-pub use self::expand::expand;
+
 pub use self::flaw::Flaw;
 pub use self::goal::Goal;
 pub use self::point::{Point, Value};
 pub use self::range::{NAME as ARITHMETIC, Range};
-pub use self::rules::{Checker, Signs};
+pub use self::rules::Checker;
 pub use self::state::State;
 pub use self::translate::constants;
 pub use self::truth::Truth;

@@ -109,7 +109,7 @@ impl Alternation {
             .uses(Technique::SymbolicInstances)
             .then(|| instance::symbolic(&mut cx.formulas, &lenient, Formula::FALSE, &both));
         let (symbolic, terms) = symbolic.flatten().unzip();
-        let root = root::instance(cx, &self.clause, self.lenient, &both, &mut 0);
+        let root = root::instance(cx, &self.clause, self.lenient, &both, &mut root::Memory::default());
         instances.extend(symbolic.into_iter().chain(root.as_ref().map(|root| root.instance)));
         let is_new = instances
             .iter()

@@ -57,7 +57,7 @@ impl Exchange {
         variables
             .extend(cx.formulas.exprs.variables(normal.objectives.iter().map(|objective| objective.value)));
         let mut exchange = Self { variables, ..Self::default() };
-        exchange.register(cx, normal.clauses.clone(), Lineage::default());
+        exchange.register(cx, normal.ground, normal.clauses.clone(), Lineage::default());
         exchange
     }
 
@@ -71,11 +71,11 @@ impl Exchange {
         let formula = cx.formulas.skolemise(formula);
         let (ground, clauses) = extract(&mut cx.formulas, formula, &[]);
         self.variables.extend(cx.formulas.variables([ground]));
-        self.register(cx, clauses, lineage);
+        self.register(cx, ground, clauses, lineage);
         ground
     }
 
-    fn register(&mut self, cx: &mut Context, clauses: Vec<Clause>, lineage: Lineage) {
+    fn register(&mut self, cx: &mut Context, ground: Formula, clauses: Vec<Clause>, lineage: Lineage) {
         for clause in clauses {
             if cx.settings.keeps_instances && clause.variables.is_empty() {
                 // Premises have given each variable its one value.
@@ -83,7 +83,8 @@ impl Exchange {
                 self.records.push(Instance { values, parent: lineage.parent, root: None });
             }
             if lineage.generation == 0 && !cx.formulas.is_quantified(clause.body) {
-                let universal = Universal::new(cx, clause, self.universals.len());
+                let mut universal = Universal::new(cx, clause, self.universals.len());
+                universal.confine(cx, ground);
                 self.variables.extend(&universal.unknowns);
                 self.universals.push(universal);
             } else {

@@ -5,6 +5,8 @@
 //! that one of those signs is wrong, or that its body holds somewhere in the box with the equations met.
 //! The signs are left as conditions on the unknowns, so one instance serves for all that pass them.
 
+use rustc_hash::FxHashMap;
+
 use crate::interval::Interval;
 use crate::normal::{Atom, Clause, Formula, Formulas, Relation, Role, declared_ranges};
 use crate::search::Context;
@@ -28,6 +30,15 @@ pub struct Root {
     pub instance: Formula,
 }
 
+/// What serves for all the instances of one clause.
+#[derive(Default)]
+pub struct Memory {
+    /// The bounds that hold of the unknowns for good.
+    pub ranges: FxHashMap<Var, Interval>,
+    /// How many sizes of box were too large last time.
+    rung: usize,
+}
+
 /// The equations that a counterexample all but meets, and the variables that they are solved for.
 struct Equations<'a> {
     clause: &'a Clause,
@@ -35,6 +46,7 @@ struct Equations<'a> {
     variables: Vec<Var>,
     point: &'a Assignment,
     atoms: Vec<Expr>,
+    bounds: FxHashMap<Var, Interval>,
     /// Each variable with its value at the root, its range, and a sum of the equations that is about
     /// its distance from that value.
     pivots: Vec<(Var, f64, Interval, Expr)>,
@@ -56,15 +68,14 @@ pub fn premises(formulas: &Formulas, clause: &Clause) -> Vec<Expr> {
 }
 
 /// An instance of `body`, a consequence of the clause, at a root near `point`. That has the candidate too.
-/// `rung` counts the sizes of box that were too large last time.
 pub fn instance(
     cx: &mut Context,
     clause: &Clause,
     body: Formula,
     point: &Assignment,
-    rung: &mut usize,
+    memory: &mut Memory,
 ) -> Option<Root> {
-    let equations = Equations::near(cx, clause, point)?;
+    let equations = Equations::near(cx, clause, point, memory.ranges.clone())?;
     let unknowns = || equations.variables.iter().filter(|var| clause.variables.binary_search(var).is_err());
     let used = cx.formulas.exprs.variables(equations.atoms.iter().copied());
     let is_moving = unknowns().any(|var| used.binary_search(var).is_ok());
@@ -79,7 +90,7 @@ pub fn instance(
         }
     };
     for (index, &size) in
-        sizes.iter().enumerate().skip(if is_moving && !is_nested { rung.saturating_sub(2) } else { 0 })
+        sizes.iter().enumerate().skip(if is_moving && !is_nested { memory.rung.saturating_sub(2) } else { 0 })
     {
         for reach in REACHES.into_iter().take(if is_moving { 1 + index / 3 } else { REACHES.len() }) {
             let build = |cx: &mut Context, size| {
@@ -88,7 +99,7 @@ pub fn instance(
             };
             let Some(root) = build(cx, size) else { continue };
             if is_nested || cx.formulas.fails(root.instance, point, depth) {
-                *rung = index.min(*rung + 2);
+                memory.rung = index.min(memory.rung + 2);
                 // The largest box that will do leaves the unknowns no room.
                 let smaller = (is_moving && !is_nested).then(|| build(cx, size * 0.6)).flatten();
                 return smaller.filter(|root| cx.formulas.fails(root.instance, point, depth)).or(Some(root));
@@ -100,7 +111,12 @@ pub fn instance(
 }
 
 impl<'a> Equations<'a> {
-    fn near(cx: &mut Context, clause: &'a Clause, point: &'a Assignment) -> Option<Self> {
+    fn near(
+        cx: &mut Context,
+        clause: &'a Clause,
+        point: &'a Assignment,
+        bounds: FxHashMap<Var, Interval>,
+    ) -> Option<Self> {
         let formulas = &mut cx.formulas;
         let (mut atoms, variables) = (premises(formulas, clause), formulas.free_variables(clause.body));
         let mut values = formulas.exprs.evaluate(&atoms, point).into_iter();
@@ -152,7 +168,11 @@ impl<'a> Equations<'a> {
         };
         let pivots = rows.into_iter().map(pivot).collect();
         cx.spend(20_000 + 20 * tape.cost());
-        Some(Self { clause, variables, point, atoms, pivots })
+        Some(Self { clause, variables, point, atoms, bounds, pivots })
+    }
+
+    fn bounds(&self, var: Var) -> Interval {
+        self.bounds.get(&var).copied().unwrap_or(Interval::ENTIRE)
     }
 
     /// The instance on a box of this relative `size`, for unknowns within `reach`.
@@ -194,8 +214,12 @@ impl<'a> Equations<'a> {
             false => formulas.map(rest, |formulas, atom| slopes.relaxed(formulas, atom, &mut centre)),
         });
         for &var in &slopes.confined {
-            let (range, var) = (slopes.range(var), formulas.exprs.var(var));
-            for (end, sign) in [(range.lo, Rational::ONE), (range.hi, Rational::NEG_ONE)] {
+            let (range, bounds, var) = (slopes.range(var), self.bounds(var), formulas.exprs.var(var));
+            let ends = [
+                (range.lo > bounds.lo).then_some((range.lo, Rational::ONE)),
+                (range.hi < bounds.hi).then_some((range.hi, Rational::NEG_ONE)),
+            ];
+            for (end, sign) in ends.into_iter().flatten() {
                 let beyond =
                     formulas.exprs.sum([(var, sign.clone()), (Expr::ONE, -sign * rational::from_f64(end))]);
                 excuses.push(formulas.compare(beyond, Relation::Lt, Role::Exact));
@@ -267,7 +291,8 @@ impl Slopes<'_> {
         match self.axes.iter().find(|axis| axis.0 == var) {
             Some(axis) => axis.1,
             None if self.equations.clause.variables.binary_search(&var).is_ok() => value,
-            None => value + Interval::UNIT * Interval::point(self.reach * value.magnitude().max(1.0)),
+            None => (value + Interval::UNIT * Interval::point(self.reach * value.magnitude().max(1.0)))
+                .intersect(self.equations.bounds(var).hull(value)),
         }
     }
 

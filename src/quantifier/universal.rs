@@ -7,7 +7,7 @@ use super::pole::Poles;
 use super::root::{self, Root};
 use super::{instance, negation};
 use crate::ground::{Candidate, Ground, Mode, Step};
-use crate::normal::{Atom, Clause, Formula, Relation, Role};
+use crate::normal::{Atom, Clause, Formula, Relation, Role, declared_ranges};
 use crate::search::policy::{AS_WRITTEN_WEIGHT, FIRST_QUERY};
 use crate::search::{Context, Reason, Technique};
 use crate::term::{Assignment, Var, rational};
@@ -35,8 +35,7 @@ pub struct Universal {
     /// Whether some premise is an equation, and whether that was weakened at the last candidate.
     has_equations: bool,
     has_lost_equations: bool,
-    /// See [`root::instance`].
-    rung: usize,
+    roots: root::Memory,
     /// Whether the premises may leave nothing around a pole, at the last candidate.
     may_be_confined: bool,
 }
@@ -118,8 +117,20 @@ impl Universal {
             has_held_as_written: false,
             has_equations,
             has_lost_equations: false,
-            rung: 0,
+            roots: root::Memory::default(),
             may_be_confined: false,
+        }
+    }
+
+    /// Notes the bounds that `ground`, which holds for good, puts on the unknowns.
+    pub fn confine(&mut self, cx: &mut Context, ground: Formula) {
+        if self.has_equations && self.roots.ranges.is_empty() {
+            self.roots.ranges = self
+                .unknowns
+                .iter()
+                .copied()
+                .zip(declared_ranges(&mut cx.formulas, ground, &self.unknowns))
+                .collect();
         }
     }
 
@@ -269,7 +280,7 @@ impl Universal {
                     _ => formulas.keep(atom),
                 });
                 let body = cx.formulas.or([self.clause.body, excuse]);
-                root = root::instance(cx, &self.clause, body, &joined(&point, candidate), &mut self.rung);
+                root = root::instance(cx, &self.clause, body, &joined(&point, candidate), &mut self.roots);
                 root = root.filter(|_| numeric != Formula::FALSE);
                 numeric = root.as_ref().map_or(numeric, |root| root.instance);
             }
