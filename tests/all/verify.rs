@@ -117,7 +117,7 @@ fn each_forall_is_proved_again() {
         ("(forall ((y Real [-1, 1])) (>= (abs (/ 1 y)) x))", "0.5", DELTA),
         ("(forall ((j Int [0, 1])) (>= (/ 1 j) x))", "0.5", FAILS),
         ("(forall ((y Real [1, 2])) (>= (/ y x) 0))", "0", FAILS),
-        ("(exists ((y Real)) (> y x))", "5", OPEN),
+        ("(exists ((y Real)) (> y x))", "5", EXACT),
     ]);
 }
 
