@@ -17,6 +17,7 @@ mod program;
 mod range;
 mod rules;
 mod state;
+pub mod taylor;
 mod translate;
 mod truth;
 

@@ -7,6 +7,7 @@ use super::expand::expand;
 use super::graph::{Graph, ONE, ZERO};
 use super::range::Range;
 use super::state::{Conflict, State};
+use super::taylor::{Models, quadratic};
 use crate::proof::Comparison::{AtLeast, AtMost, Equal};
 use crate::proof::{Node, Ref, Step};
 use crate::term::{Function, Rational};
@@ -14,6 +15,7 @@ use crate::term::{Function, Rational};
 /// The most nodes that the branches which wait may remember in all.
 const MAX_WAITING: usize = 1 << 24;
 const MAX_ROUNDS: u32 = 1000;
+const MAX_ROWS: usize = 1 << 14;
 
 /// A refutation under way.
 pub struct Checker {
@@ -23,6 +25,7 @@ pub struct Checker {
     /// The second branches that are still to come, the next one last.
     pub waiting: Vec<State>,
     pub is_finished: bool,
+    pub models: Models,
     /// Roughly the nanoseconds spent.
     pub work: u64,
 }
@@ -32,7 +35,7 @@ impl Checker {
     pub fn new(graph: Graph, facts: &[Ref]) -> Self {
         let mut state = State::default();
         facts.iter().for_each(|&fact| state.assume(&graph, fact));
-        Self { graph, state, waiting: Vec::new(), is_finished: false, work: 0 }
+        Self { graph, state, waiting: Vec::new(), is_finished: false, models: Models::default(), work: 0 }
     }
 
     /// Takes a step whose terms are closed and of the right sorts. After a flaw, the branch is still open.
@@ -47,7 +50,8 @@ impl Checker {
             Step::Unfold(term) => self.unfold(term),
             Step::Eliminate(ref pairs) => self.eliminate(pairs),
             Step::Narrow(rounds) => self.propagate(rounds),
-            Step::Enclose(_) | Step::Taylor(..) => Err(Flaw::Parameter),
+            Step::Enclose(degree) => self.enclose(degree),
+            Step::Taylor(degree, ref rows) => self.close(|this| this.taylor(degree, rows)),
             Step::Case(formula) => {
                 self.branch(|graph, state, is_first| state.assume(graph, formula.negated_if(!is_first)))
             }
@@ -212,6 +216,39 @@ impl Checker {
         let sum = expand(&mut self.graph, sum, &mut self.work)?;
         let signs = self.signs(sum);
         if !signs.may_be_negative && (is_strict || !signs.may_be_zero) {
+            Ok(())
+        } else {
+            Err(Flaw::NotPositive)
+        }
+    }
+
+    fn enclose(&mut self, degree: u8) -> Result<(), Flaw> {
+        let side =
+            |term| if let Node::Compare(side, ..) = *self.graph.node(term) { Some(side) } else { None };
+        let sides: Vec<Ref> = self.state.active().filter_map(side).collect();
+        self.models.prepare(&mut self.graph, &self.state, degree, &sides, &mut self.work)?;
+        self.work += 10 * (sides.len() * self.models.basis.factors.len()) as u64;
+        self.state.is_refuted |= self.models.narrow(&self.graph, &mut self.state, &sides).is_err();
+        Ok(())
+    }
+
+    fn taylor(&mut self, degree: u8, rows: &[(f64, Ref)]) -> Result<(), Flaw> {
+        let terms: Vec<Ref> = rows.iter().map(|&(_, row)| row).collect();
+        self.models.prepare(&mut self.graph, &self.state, degree, &terms, &mut self.work)?;
+        let size = rows.len().saturating_mul(self.models.basis.factors.len());
+        if rows.len() > MAX_ROWS || size > MAX_ROWS * MAX_ROWS {
+            return Err(Flaw::TooLarge);
+        }
+        for (index, &(weight, row)) in rows.iter().enumerate() {
+            let signs = self.signs(row);
+            if !weight.is_finite() || if weight > 0.0 { signs.may_be_positive } else { signs.may_be_negative }
+            {
+                return Err(Flaw::Summand(index + 1));
+            }
+        }
+        let (basis, sum) = (&self.models.basis, self.models.combination(rows));
+        self.work += (size + 1000 * rows.len()) as u64;
+        if basis.least(&sum, 1.0) > 0.0 || quadratic::least(basis, &sum, &mut self.work) > 0.0 {
             Ok(())
         } else {
             Err(Flaw::NotPositive)

@@ -70,6 +70,10 @@ impl State {
         range.is_point().then_some((range.lo == 1.0) != formula.is_negated())
     }
 
+    pub fn is_active(&self, term: Ref) -> bool {
+        self.known(term).is_active
+    }
+
     /// The nodes that bear on some fact, children first.
     pub fn active(&self) -> impl DoubleEndedIterator<Item = Ref> {
         (0..self.known.len()).map(Ref::new).filter(|&term| self.known(term).is_active)
@@ -181,7 +185,13 @@ impl State {
 
     /// What the ranges of its children say of a node.
     pub fn enclose(&self, graph: &Graph, term: Ref) -> Range {
-        let (of, numbers) = (|term: &Ref| self.range(*term), graph.numbers(term));
+        self.enclose_from(graph, term, |&child| self.range(child))
+    }
+
+    /// The same from other ranges of the children that are numbers.
+    pub fn enclose_from(&self, graph: &Graph, term: Ref, of: impl Fn(&Ref) -> Range) -> Range {
+        let numbers = graph.numbers(term);
+        let is_nonzero = |a: &Ref| self.known(*a).is_nonzero || !of(a).contains(0.0);
         let or_zero = |range: Range, may_be_undefined: bool| {
             if may_be_undefined { range.hull(Range::ZERO) } else { range }
         };
@@ -200,10 +210,10 @@ impl State {
                 factors.iter().fold(Range::ONE, |product, (a, n)| product * of(a).powi(*n as i32))
             }
             Node::Reciprocal(a) if of(a) == Range::ZERO => Range::ZERO,
-            Node::Reciprocal(a) => or_zero(Range::ONE / of(a), !self.is_nonzero(*a)),
+            Node::Reciprocal(a) => or_zero(Range::ONE / of(a), !is_nonzero(a)),
             Node::Call(Function::Log, a) if of(a).hi <= 0.0 => Range::ZERO,
             Node::Call(Function::Log, a) => {
-                or_zero(of(a).call(Function::Log), of(a).lo < 0.0 || !self.is_nonzero(*a))
+                or_zero(of(a).call(Function::Log), of(a).lo < 0.0 || !is_nonzero(a))
             }
             Node::Call(Function::Sqrt, a) => of(a).clamp(Range::NON_NEGATIVE).call(Function::Sqrt),
             Node::Call(f @ (Function::Asin | Function::Acos), a) => of(a).clamp(Range::UNIT).call(*f),
@@ -213,7 +223,7 @@ impl State {
                 sizes.hull(-sizes)
             }
             Node::Pow(a, b) => {
-                or_zero(of(a).clamp(Range::NON_NEGATIVE).pow(of(b)), of(a).lo < 0.0 || !self.is_nonzero(*a))
+                or_zero(of(a).clamp(Range::NON_NEGATIVE).pow(of(b)), of(a).lo < 0.0 || !is_nonzero(a))
             }
             Node::Atan2(y, x) if of(y).hi <= 0.0 && self.is_nonzero(*y) => -of(y).abs().atan2(of(x)),
             Node::Atan2(y, x) => of(y).atan2(of(x)),

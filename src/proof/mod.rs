@@ -63,7 +63,7 @@ pub enum Step {
     Eliminate(Vec<(Ref, Ref)>),
     /// So many rounds of propagation.
     Narrow(u32),
-    /// Narrows the sides of the open comparisons to their Taylor models of this degree.
+    /// Narrows the sides of the comparisons, and the box, by Taylor models of this degree.
     Enclose(u8),
     /// Two branches: the formula holds, and then it does not. The first may serve to prove a lemma.
     Case(Ref),
