@@ -147,21 +147,17 @@ fn objectives_are_bounded_in_their_own_sense() {
 
 #[test]
 fn unknown_comes_with_its_reason() {
-    let script =
-        "(assert (forall ((x Real)) (exists ((y Real)) (forall ((z Real)) (< (sin (* x y z)) (* y z))))))
-                  (check-sat) (get-info :reason-unknown)";
+    let script = "(declare-const x Real [-2, -1]) (minimize (log x)) (check-sat) (get-info :reason-unknown)";
     let run = solve("", script);
-    assert_eq!(
-        run.outcome(),
-        (0, "unknown\n(:reason-unknown \"quantifier alternation past exists-forall\")\n")
-    );
-    assert!(run.stderr.contains("alternation"), "{run:?}");
+    let reason = "an objective has no value at any solution that counts";
+    assert_eq!(run.outcome(), (0, &*format!("unknown\n(:reason-unknown \"{reason}\")\n")));
+    assert!(run.stderr.contains(reason), "{run:?}");
 }
 
 #[test]
 fn a_lost_premise_is_warned_of_once() {
     let script =
-        "(declare-const x Real [1, 2]) (assert (forall ((y Real [0, 4])) (=> (= (sin y) 0.5) (> y x))))
+        "(declare-const x Real [1, 2]) (assert (forall ((y Real [0, 4])) (=> (= (^ (- (* y y) 2) 2) 0) (< y (- x 1)))))
                   (check-sat) (check-sat)";
     let run = solve("--smtlib2-compliant", script);
     assert_eq!(run.stdout, "delta-sat\ndelta-sat\n");
