@@ -219,10 +219,11 @@ impl<'a> Translator<'a> {
         let body = self.with_definitions(body, binders);
         let occurring = self.formulas.variables([body]);
         // Dependence is read from the terms as written, for a formula that was simplified may not show it.
+        // A quantifier that occurs in both senses gives its own variables a scope too.
         let is_chosen_after = |var: Var| {
             let outer =
                 post_order([var], |var, found| found.extend(self.scopes.get(&var).into_iter().flatten()));
-            self.scopes.contains_key(&var) && outer.iter().any(|var| binders.contains(var))
+            !binders.contains(&var) && outer.iter().any(|var| binders.contains(var))
         };
         let (mut bound, mut chosen) = (binders.to_vec(), Vec::new());
         chosen.extend(occurring.iter().filter(|&&var| is_chosen_after(var)));
