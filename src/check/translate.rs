@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Flaw;
 use super::graph::{FALSE, Graph, LEVELS, TRUE, ZERO};
 use super::pole;
+use super::{Flaw, Goal};
 use crate::proof::Comparison::{AtLeast, AtMost, Equal};
 use crate::proof::{Node, Ref, Tolerance};
 use crate::term::{
@@ -54,7 +54,11 @@ pub struct Translator<'a> {
     heights: FxHashMap<Term, u8>,
     /// The terms with a variable; with a bound one; and with a real one at whose poles a `forall` is excused.
     varying: [FxHashSet<Term>; 3],
+    /// For each term, the levels of its other real bound variables, as bits.
+    chosen: FxHashMap<Term, u64>,
     excused: FxHashSet<Ref>,
+    /// The excused zeros of each operation that has some.
+    zeros: FxHashMap<Term, Vec<Ref>>,
     formulas: FxHashMap<(Term, bool), Ref>,
     values: FxHashMap<Term, Values>,
 }
@@ -75,7 +79,8 @@ impl<'a> Translator<'a> {
             }
             _ => None,
         };
-        let (graph, variables, heights, varying, excused, formulas, values) = Default::default();
+        let (graph, variables, heights, varying, chosen, excused, zeros, formulas, values) =
+            Default::default();
         let mut this = Self {
             graph,
             origins: Vec::new(),
@@ -88,7 +93,9 @@ impl<'a> Translator<'a> {
             variables,
             heights,
             varying,
+            chosen,
             excused,
+            zeros,
             formulas,
             values,
         };
@@ -159,6 +166,7 @@ impl<'a> Translator<'a> {
         for &(term, _) in order {
             let mut flags =
                 [0, 1, 2].map(|i| terms.children(term).iter().any(|child| self.varying[i].contains(child)));
+            let mut chosen = terms.children(term).iter().fold(0, |levels, child| levels | self.chosen[child]);
             if let Some(var) = terms.as_var(term) {
                 // More excuses weaken a formula, which suits a refutation and not a witness.
                 let is_excused = self.refutes || (self.delta.is_some() && !existential.contains(&var));
@@ -167,6 +175,9 @@ impl<'a> Translator<'a> {
                     self.variables.contains_key(&var),
                     is_excused && universal.contains(&var) && terms.var_sort(var) == Sort::Real,
                 ];
+                if flags[1] && !flags[2] && terms.var_sort(var) == Sort::Real {
+                    chosen = self.graph.free_levels(self.variables[&var]);
+                }
                 if !flags[1] {
                     let node = match self.model {
                         Some((point, _)) => {
@@ -181,6 +192,7 @@ impl<'a> Translator<'a> {
                     self.values.insert(term, Values { cases: vec![(TRUE, value)], excuse: FALSE });
                 }
             }
+            self.chosen.insert(term, chosen);
             self.varying.iter_mut().zip(flags).for_each(|(set, flag)| set.extend(flag.then_some(term)));
         }
         Ok(())
@@ -204,7 +216,8 @@ impl<'a> Translator<'a> {
                 if is_existential {
                     return !forall;
                 }
-                let are_isolated = pole::are_isolated(&mut self.graph, level, body, &self.excused);
+                let written = self.written(self.terms.children(term)[0], holds);
+                let are_isolated = pole::are_isolated(&mut self.graph, level, body, &self.excused, written);
                 self.graph.and([forall, are_isolated])
             }
             term::Node::Apply(Op::Not, parts) => of(&parts[0], !holds),
@@ -219,6 +232,26 @@ impl<'a> Translator<'a> {
             term::Node::Apply(op, sides) => self.comparison(*op, [sides[0], sides[1]], holds),
             term::Node::Number(..) => unreachable!("a number is not Boolean"),
         }
+    }
+
+    /// The excused zeros in the body of a universal, and the conjuncts of its negation that have none.
+    fn written(&self, body: Term, holds: bool) -> pole::Written {
+        let (terms, mut written, mut has_zero) = (self.terms, pole::Written::default(), FxHashSet::default());
+        if self.zeros.is_empty() {
+            return written;
+        }
+        for term in terms.subterms([body]) {
+            written.zeros.extend(self.zeros.get(&term).into_iter().flatten());
+            if self.zeros.contains_key(&term)
+                || terms.children(term).iter().any(|child| has_zero.contains(child))
+            {
+                has_zero.insert(term);
+            }
+        }
+        let parts = if holds { Goal::fails(body) } else { Goal::holds(body) }.conjuncts(terms).into_iter();
+        let premise = |part: Goal| !self.formula((part.term, part == Goal::fails(part.term)));
+        written.premises.extend(parts.filter(|part| !has_zero.contains(&part.term)).map(premise));
+        written
     }
 
     fn choice(&mut self, branches: [[Ref; 2]; 2]) -> Ref {
@@ -356,13 +389,15 @@ impl<'a> Translator<'a> {
         }
         let written =
             self.terms.children(term).get(usize::from(matches!(op, Op::Div | Op::IntDiv | Op::Mod)));
-        let zeros = match divisor.filter(|_| written.is_some_and(|written| self.varying[2].contains(written)))
-        {
+        let zeros = match divisor.zip(written.filter(|written| self.varying[2].contains(written))) {
             None => Vec::new(),
             Some(_) if self.refutes => vec![pole],
-            Some(divisor) => pole::analytic_zeros(graph, divisor),
+            Some((divisor, written)) => pole::analytic_zeros(graph, divisor, self.chosen[written]),
         };
-        self.excused.extend(zeros.iter().filter(|_| !self.refutes));
+        if !self.refutes && !zeros.is_empty() {
+            self.excused.extend(&zeros);
+            self.zeros.entry(term).or_default().extend(&zeros);
+        }
         let zeros = graph.or(zeros);
         let excuse = graph.and([zeros, is_pole]);
         // With its zeros in its guard, a comparison is not taken for one of the premises that isolate them.

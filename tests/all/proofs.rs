@@ -240,3 +240,26 @@ fn the_library_writes_and_checks_proofs() {
     assert!(matches!(solver.check(), Answer::Unsat) && solver.proof().is_none());
     assert!(solver.warnings()[0].starts_with("unsat may rest on (sqrt x)"));
 }
+
+#[test]
+fn a_witness_passes_over_no_pole_that_fills_its_range() {
+    let formulas = [
+        "(forall ((y Real)) (=> (= y 0) (< (abs (/ 1 y)) -1)))",
+        "(forall ((y Real [0, 0])) (<= (* 0 (/ 1 y)) 1))",
+        "(forall ((y Real [0, 1])) (<= (* 0 (/ 1 (- (* y (+ y 1)) (* y y) y))) 1))",
+    ];
+    for formula in formulas {
+        let script = format!("(declare-const x Real) (assert {formula}) (check-sat)");
+        let folder = Folder::with(&[("p.smt2", &script), ("model", "x : [0, 0]")]);
+        assert_eq!(folder.run("verify p.smt2 model").0, 3, "{formula}");
+    }
+}
+
+#[test]
+fn an_existential_variable_may_not_choose_a_pole() {
+    let script = "(assert (forall ((y Real)) (exists ((z Real)) (< (* 0 (/ 1 (- z y))) -1)))) (check-sat)";
+    let proof = "witness partial delta 0.001; t0 variable 0 0 Real; t1 variable 1 0 Real; t2 + 0 1 t0 -1 t1; t3 = t2 0; \
+        t4 forall 0 !t3; t5 forall 1 !t4; t6 choice t5 0 Real; t7 + 0 1 t0 -1 t6; t8 = t7 0; t9 forall 0 !t8; \
+        skolem t5; instance t9 t6; conflict 5; end";
+    assert_eq!(verify(script, proof, ""), invalid("line 15: step 3: propagation finds no conflict"));
+}
