@@ -6,6 +6,7 @@
 mod contradict;
 mod draw;
 mod plant;
+mod proofs;
 mod pruning;
 mod referee;
 mod rewriting;
