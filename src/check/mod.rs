@@ -16,6 +16,7 @@ mod pole;
 mod program;
 mod range;
 mod rules;
+pub mod slopes;
 mod state;
 pub mod taylor;
 mod translate;

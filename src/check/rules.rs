@@ -6,6 +6,7 @@ use super::Flaw;
 use super::expand::expand;
 use super::graph::{Graph, ONE, ZERO};
 use super::range::Range;
+use super::slopes::Form;
 use super::state::{Conflict, State};
 use super::taylor::{Models, quadratic};
 use crate::proof::Comparison::{AtLeast, AtMost, Equal};
@@ -52,6 +53,7 @@ impl Checker {
             Step::Narrow(rounds) => self.propagate(rounds),
             Step::Enclose(degree) => self.enclose(degree),
             Step::Taylor(degree, ref rows) => self.close(|this| this.taylor(degree, rows)),
+            Step::Quadratic(ref rows, ref centre) => self.quadratic(rows, centre),
             Step::Case(formula) => {
                 self.branch(|graph, state, is_first| state.assume(graph, formula.negated_if(!is_first)))
             }
@@ -253,6 +255,32 @@ impl Checker {
         } else {
             Err(Flaw::NotPositive)
         }
+    }
+
+    fn quadratic(&mut self, rows: &[(Rational, Ref)], centre: &[(Rational, Ref)]) -> Result<(), Flaw> {
+        if rows.len() > MAX_ROWS {
+            return Err(Flaw::TooLarge);
+        }
+        let mut is_strict = false;
+        for (index, (weight, row)) in rows.iter().enumerate() {
+            let weight = self.graph.number(weight.clone());
+            let signs = self.signs(weight).times(self.signs(*row));
+            if signs.may_be_positive && !self.state.is_refuted {
+                return Err(Flaw::Summand(index + 1));
+            }
+            is_strict |= !signs.may_be_zero;
+        }
+        if !self.state.is_refuted {
+            let form = Form::new(&self.graph, Some(&self.state), rows, centre, &mut self.work)?;
+            self.state.is_refuted = form.is_positive(&mut self.work)? || is_strict;
+        }
+        if !self.state.is_refuted {
+            for (at, term) in centre {
+                let fact = self.graph.compare(*term, Equal, at.clone());
+                self.state.assume(&self.graph, fact);
+            }
+        }
+        Ok(())
     }
 
     /// The signs that a term may have, by its range and by the truths of its comparisons with zero.

@@ -65,6 +65,9 @@ pub enum Step {
     Narrow(u32),
     /// Narrows the sides of the comparisons, and the box, by Taylor models of this degree.
     Enclose(u8),
+    /// Terms that are at most zero, each after its weight, have a sum that is positive away from a centre, which
+    /// gives terms their values. So that is the only point left.
+    Quadratic(Vec<(Rational, Ref)>, Vec<(Rational, Ref)>),
     /// Two branches: the formula holds, and then it does not. The first may serve to prove a lemma.
     Case(Ref),
     /// Two branches: the term is at most the number, and then it is above.
@@ -86,6 +89,7 @@ impl Step {
             Self::Eliminate(pairs) | Self::Combine(pairs) => {
                 pairs.iter_mut().flat_map(|(a, b)| [a, b]).collect()
             }
+            Self::Quadratic(rows, centre) => rows.iter_mut().chain(centre).map(|(_, term)| term).collect(),
             Self::Taylor(_, rows) => rows.iter_mut().map(|(_, row)| row).collect(),
             Self::Narrow(_) | Self::Enclose(_) | Self::Conflict(_) => Vec::new(),
         }

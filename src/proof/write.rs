@@ -95,6 +95,7 @@ impl Display for Step {
             Self::Eliminate(pairs) => write!(out, "eliminate{}", Pairs(pairs)),
             Self::Narrow(rounds) => write!(out, "narrow {rounds}"),
             Self::Enclose(degree) => write!(out, "enclose {degree}"),
+            Self::Quadratic(rows, centre) => write!(out, "quadratic{} at{}", Pairs(rows), Pairs(centre)),
             Self::Case(formula) => write!(out, "case {formula}"),
             Self::Split(term, at) => write!(out, "split {term} {at:?}"),
             Self::Conflict(rounds) => write!(out, "conflict {rounds}"),

@@ -3,6 +3,7 @@
 mod alternation;
 mod batch;
 mod certify_ground;
+mod certify_quadratic;
 mod clients;
 mod command;
 mod dialect;

@@ -24,7 +24,7 @@ fn number(k: usize) -> Range {
 
 impl Curve {
     /// Whether it is continuous on `x`, and smooth inside.
-    fn admits(self, x: Range) -> bool {
+    pub fn admits(self, x: Range) -> bool {
         x.is_bounded()
             && match self {
                 Self::Reciprocal => !x.contains(0.0),
@@ -36,7 +36,7 @@ impl Curve {
             }
     }
 
-    fn value(self, x: Range) -> Range {
+    pub fn value(self, x: Range) -> Range {
         match self {
             Self::Call(function) => x.call(function),
             Self::Reciprocal => Range::ONE / x,
@@ -45,7 +45,7 @@ impl Curve {
     }
 
     /// The Taylor coefficients up to `order` at each point of `x`, given the values `y` there.
-    fn series(self, x: Range, y: Range, order: usize) -> Series {
+    pub fn series(self, x: Range, y: Range, order: usize) -> Series {
         let (one, half) = (Range::ONE, Range::point(0.5));
         // The series of (q₀ + q₁t + q₂t²)ᵖ, from its first coefficient.
         let power = |first: Range, q: [Range; 3], p: Range| {

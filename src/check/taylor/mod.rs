@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::curve::Curve;
+pub(super) use self::curve::Curve;
 pub use self::model::{Basis, MAX_DEGREE, Model, centre_and_radius};
 use super::graph::Graph;
 use super::state::{Conflict, State};

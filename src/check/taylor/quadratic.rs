@@ -8,7 +8,7 @@ const HALVINGS: usize = 7;
 const SWEEPS: usize = 40;
 
 /// Whether a symmetric matrix is shown to be positive definite, by elimination in intervals.
-fn is_definite(mut matrix: Vec<Vec<Range>>) -> bool {
+pub fn is_definite(mut matrix: Vec<Vec<Range>>) -> bool {
     while let Some(row) = matrix.pop() {
         let pivot = row[matrix.len()];
         if pivot.lo <= 0.0 {

@@ -23,7 +23,7 @@ pub fn is_piecewise(prover: &Prover) -> bool {
 }
 
 /// The undecided parts of a disjunction that has yet to be satisfied.
-fn open_disjuncts(prover: &Prover, term: Ref) -> Option<Vec<Ref>> {
+pub fn open_disjuncts(prover: &Prover, term: Ref) -> Option<Vec<Ref>> {
     let (Node::And(parts), state) = (prover.checker.graph.node(term), prover.state()) else { return None };
     (state.truth(term) == Some(false) && parts.iter().all(|&part| state.truth(part) != Some(false)))
         .then(|| parts.iter().filter(|&&part| state.truth(part).is_none()).map(|&part| !part).collect())

@@ -10,6 +10,7 @@ mod lattice;
 mod linear;
 mod polynomial;
 mod products;
+mod quadratic;
 mod race;
 mod relevant;
 
@@ -19,7 +20,9 @@ use super::prover::{Open, Prover};
 
 /// Closes the present branch before the clock passes `until`. On an error, branches may be left open.
 pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
-    if eliminate::simplify(prover, until)? {
+    if eliminate::simplify(prover, until)?
+        || (!relevant::is_linear(prover) && quadratic::refute(prover, until))
+    {
         return Ok(());
     }
     let mut cases = Cases::new(prover);
