@@ -50,7 +50,7 @@ pub enum Place {
 }
 
 impl Statement<'_> {
-    /// Confirms a proof. `stop` is asked before each step.
+    /// Confirms a proof. `stop` is asked before each step, and within the long ones.
     pub fn check(&self, proof: &Proof, stop: &mut dyn FnMut() -> bool) -> Result<(), Refusal> {
         let mut replay = |refutation, start: Result<Start, Flaw>, steps| {
             let outcome = start
@@ -147,17 +147,19 @@ fn replay(
     refutation: &Refutation,
     stop: &mut dyn FnMut() -> bool,
 ) -> Result<(), (Place, Flaw)> {
+    let proceed = &mut |work| match work {
+        _ if stop() => Err(Flaw::Stopped),
+        ..=MAX_WORK => Ok(()),
+        _ => Err(Flaw::TooLarge),
+    };
     let mut defined = Vec::with_capacity(refutation.definitions.len());
     for (index, node) in refutation.definitions.iter().enumerate() {
-        let term = if stop() { Err(Flaw::Stopped) } else { define(&mut checker.graph, node, &defined) };
+        let term = checker.ask(proceed).and_then(|()| define(&mut checker.graph, node, &defined));
         defined.push(term.map_err(|flaw| (Place::Definition(index), flaw))?);
     }
     for (index, step) in refutation.steps.iter().enumerate() {
-        let outcome = match resolve(&checker.graph, step, &defined) {
-            _ if stop() => Err(Flaw::Stopped),
-            _ if checker.work > MAX_WORK => Err(Flaw::TooLarge),
-            step => step.and_then(|step| checker.apply(&step)),
-        };
+        let outcome =
+            resolve(&checker.graph, step, &defined).and_then(|step| checker.apply_while(&step, proceed));
         outcome.map_err(|flaw| (Place::Step(index), flaw))?;
     }
     if checker.is_finished { Ok(()) } else { Err((Place::Step(refutation.steps.len()), Flaw::Unfinished)) }
@@ -193,9 +195,11 @@ fn define(graph: &mut Graph, node: &Node, defined: &[Ref]) -> Result<Ref, Flaw> 
 fn resolve(graph: &Graph, step: &Step, defined: &[Ref]) -> Result<Step, Flaw> {
     let (mut step, starts_with_formula) =
         (step.clone(), matches!(step, Step::Instance(..) | Step::Skolem(_) | Step::Case(_)));
+    // `Root` binds the variables that it names, and sees to it that there are no others.
+    let binds = matches!(step, Step::Root(_));
     for (position, name) in step.refs_mut().into_iter().enumerate() {
         *name = lookup(graph, defined, *name, position == 0 && starts_with_formula)?;
-        if graph.free_levels(*name) != 0 {
+        if graph.free_levels(*name) != 0 && !binds {
             return Err(Flaw::Open);
         }
     }

@@ -14,6 +14,10 @@ pub enum Flaw {
     NotForall,
     #[error("it gives a variable no value, or an integer one that may be a fraction")]
     Value,
+    #[error("it needs distinct real variables of one level, each with a range that is more than a point")]
+    Axis,
+    #[error("it has a term that may jump")]
+    Jump,
     #[error("the term has no definition to unfold")]
     NothingToUnfold,
     #[error("the two terms are not known to be equal")]

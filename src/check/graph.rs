@@ -34,12 +34,22 @@ pub struct Graph {
     /// For each node, enclosures of its numbers: a limit, or a constant and then each coefficient.
     numbers: Vec<Box<[Range]>>,
     weight: usize,
+    /// How many times a node names another.
+    edges: usize,
+    /// Roughly the nanoseconds spent in building terms, whether or not they were new.
+    pub work: u64,
 }
 
 impl Default for Graph {
     fn default() -> Self {
-        let mut graph =
-            Self { nodes: IndexSet::default(), facts: Vec::new(), numbers: Vec::new(), weight: 0 };
+        let mut graph = Self {
+            nodes: IndexSet::default(),
+            facts: Vec::new(),
+            numbers: Vec::new(),
+            weight: 0,
+            edges: 0,
+            work: 0,
+        };
         for node in [Node::And(vec![]), Node::Sum(Rational::ZERO, vec![]), Node::Sum(Rational::ONE, vec![])] {
             graph.intern(node);
         }
@@ -54,6 +64,10 @@ impl Graph {
 
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub fn edges(&self) -> usize {
+        self.edges
     }
 
     pub fn free_levels(&self, term: Ref) -> u64 {
@@ -144,6 +158,7 @@ impl Graph {
                 _ => flat.push((weight, part)),
             }
         }
+        self.work += bits as u64 / 4;
         flat.sort_by_key(|&(_, term)| term);
         let mut bits = 0;
         flat.dedup_by(|later, kept| {
@@ -341,11 +356,13 @@ impl Graph {
     }
 
     fn intern(&mut self, node: Node) -> Ref {
+        node.for_each_ref(|_| self.work += 50);
         let (index, is_new) = self.nodes.insert_full(node);
         if is_new {
             let (node, mut levels) = (&self.nodes[index], 0);
             node.for_each_ref(|child| {
-                (levels, self.weight) = (levels | self.facts[child.index()].0, self.weight + 64)
+                (levels, self.weight) = (levels | self.facts[child.index()].0, self.weight + 64);
+                self.edges += 1;
             });
             // Arithmetic on a long number takes quadratic time, so it weighs as much.
             let weigh =

@@ -15,9 +15,9 @@ pub fn analytic_zeros(graph: &mut Graph, divisor: Ref, chosen: u64) -> Vec<Ref> 
             found.push(summands[0].1)
         }
         Node::Product(powers) => found.extend(powers.iter().map(|&(base, _)| base)),
-        Node::Call(Function::Abs | Function::Sqrt, a) | Node::Pow(a, _) | Node::Reciprocal(a) => {
-            found.push(*a)
-        }
+        Node::Call(Function::Abs | Function::Sqrt, a) | Node::Reciprocal(a) => found.push(*a),
+        // Any other exponent may be 0, and then a zero of the base is no pole.
+        Node::Pow(a, b) if graph.as_number(*b).is_some() => found.push(*a),
         _ => factors.push(term),
     });
     let is_analytic = |term: Ref| match graph.node(term) {
@@ -79,4 +79,20 @@ pub fn are_isolated(
     };
     let conditions: Vec<Ref> = zeros.into_iter().map(is_isolated).collect();
     graph.and(conditions)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::rational;
+
+    #[test]
+    fn a_zero_of_the_base_is_no_pole_where_the_exponent_may_be_zero() {
+        let mut graph = Graph::default();
+        let [y, z] = [0, 1].map(|index| graph.build(Node::Variable { level: 0, index, is_integer: false }));
+        let number = graph.number(rational::from_f64(1.5));
+        let [fixed, varying] = [number, z].map(|exponent| graph.build(Node::Pow(y, exponent)));
+        assert_eq!(analytic_zeros(&mut graph, fixed, 0), [graph.sign(y, Comparison::Equal)]);
+        assert_eq!(analytic_zeros(&mut graph, varying, 0), []);
+    }
 }

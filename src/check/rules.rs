@@ -2,21 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Flaw;
 use super::expand::expand;
 use super::graph::{Graph, ONE, ZERO};
 use super::range::Range;
 use super::slopes::Form;
-use super::state::{Conflict, State};
+use super::state::State;
 use super::taylor::{Models, quadratic};
+use super::{Flaw, root};
 use crate::proof::Comparison::{AtLeast, AtMost, Equal};
-use crate::proof::{Node, Ref, Step};
+use crate::proof::{Axis, Node, Ref, Step};
 use crate::term::{Function, Rational};
 
 /// The most nodes that the branches which wait may remember in all.
 const MAX_WAITING: usize = 1 << 24;
 const MAX_ROUNDS: u32 = 1000;
 const MAX_ROWS: usize = 1 << 14;
+
+/// Asked within a long step, with all the work so far. Its error ends the step.
+pub type Proceed<'a> = &'a mut dyn FnMut(u64) -> Result<(), Flaw>;
 
 /// A refutation under way.
 pub struct Checker {
@@ -41,27 +44,38 @@ impl Checker {
 
     /// Takes a step whose terms are closed and of the right sorts. After a flaw, the branch is still open.
     pub fn apply(&mut self, step: &Step) -> Result<(), Flaw> {
+        self.apply_while(step, &mut |_| Ok(()))
+    }
+
+    pub fn ask(&self, proceed: Proceed) -> Result<(), Flaw> {
+        proceed(self.work + self.graph.work)
+    }
+
+    /// The same, for as long as `proceed` allows.
+    pub fn apply_while(&mut self, step: &Step, proceed: Proceed) -> Result<(), Flaw> {
+        self.ask(proceed)?;
         if self.is_finished {
             return Err(Flaw::Surplus);
         }
-        self.work += 100 + 10 * self.state.size() as u64;
+        self.work += 100 + 10 * self.state.size() as u64 + self.graph.edges() as u64;
         match *step {
             Step::Instance(forall, ref values) => self.instance(forall, values),
             Step::Skolem(forall) => self.skolem(forall),
+            Step::Root(ref axes) => self.root(axes),
             Step::Unfold(term) => self.unfold(term),
-            Step::Eliminate(ref pairs) => self.eliminate(pairs),
-            Step::Narrow(rounds) => self.propagate(rounds),
+            Step::Eliminate(ref pairs) => self.eliminate(pairs, proceed),
+            Step::Narrow(rounds) => self.propagate(rounds, proceed),
             Step::Enclose(degree) => self.enclose(degree),
-            Step::Taylor(degree, ref rows) => self.close(|this| this.taylor(degree, rows)),
+            Step::Taylor(degree, ref rows) => self.close(|this| this.taylor(degree, rows, proceed)),
             Step::Quadratic(ref rows, ref centre) => self.quadratic(rows, centre),
             Step::Case(formula) => {
                 self.branch(|graph, state, is_first| state.assume(graph, formula.negated_if(!is_first)))
             }
             Step::Split(term, at) => self.split(term, at),
             Step::Conflict(rounds) => {
-                self.propagate(rounds).and_then(|()| self.close(|_| Err(Flaw::NoConflict)))
+                self.propagate(rounds, proceed).and_then(|()| self.close(|_| Err(Flaw::NoConflict)))
             }
-            Step::Combine(ref summands) => self.close(|this| this.combine(summands)),
+            Step::Combine(ref summands) => self.close(|this| this.combine(summands, proceed)),
         }?;
         self.graph.fits()
     }
@@ -77,6 +91,13 @@ impl Checker {
             Some(graph.build(Node::Skolem { of: forall, index, is_integer: graph.is_integer(variable) }))
         })?;
         self.assume_either(forall, !body);
+        Ok(())
+    }
+
+    fn root(&mut self, axes: &[Axis]) -> Result<(), Flaw> {
+        let (hypotheses, conclusion) = root::theorem(&mut self.graph, axes)?;
+        let hypotheses = self.graph.and(hypotheses);
+        self.assume_either(!hypotheses, conclusion);
         Ok(())
     }
 
@@ -132,9 +153,10 @@ impl Checker {
         Ok(())
     }
 
-    fn eliminate(&mut self, pairs: &[(Ref, Ref)]) -> Result<(), Flaw> {
+    fn eliminate(&mut self, pairs: &[(Ref, Ref)], proceed: Proceed) -> Result<(), Flaw> {
         let mut images = FxHashMap::default();
         for &(old, new) in pairs {
+            self.ask(proceed)?;
             let gap = self.graph.minus(old, new);
             if !self.state.is_refuted && !self.signs(gap).is_zero() {
                 return Err(Flaw::NotEqual);
@@ -155,20 +177,20 @@ impl Checker {
         restrict(&self.graph, &mut self.state, term, range);
     }
 
-    fn propagate(&mut self, rounds: u32) -> Result<(), Flaw> {
-        let (graph, state) = (&mut self.graph, &mut self.state);
-        let mut run = || -> Result<(), Conflict> {
-            state.forward(graph)?;
-            (0..rounds).try_for_each(|_| {
-                self.work += 200 * state.size() as u64;
-                state.note_nonzero(graph);
-                state.round(graph)
-            })
-        };
+    fn propagate(&mut self, rounds: u32, proceed: Proceed) -> Result<(), Flaw> {
         if rounds > MAX_ROUNDS {
             return Err(Flaw::Parameter);
         }
-        self.state.is_refuted |= run().is_err();
+        let mut outcome = self.state.forward(&self.graph);
+        for _ in 0..rounds {
+            if outcome.is_ok() {
+                self.work += 200 * self.state.size() as u64 + 20 * self.graph.edges() as u64;
+                self.ask(proceed)?;
+                self.state.note_nonzero(&mut self.graph);
+                outcome = self.state.round(&self.graph);
+            }
+        }
+        self.state.is_refuted |= outcome.is_err();
         Ok(())
     }
 
@@ -204,9 +226,10 @@ impl Checker {
         Ok(())
     }
 
-    fn combine(&mut self, summands: &[(Ref, Ref)]) -> Result<(), Flaw> {
+    fn combine(&mut self, summands: &[(Ref, Ref)], proceed: Proceed) -> Result<(), Flaw> {
         let (mut products, mut is_strict) = (Vec::new(), false);
         for (index, &(weight, row)) in summands.iter().enumerate() {
+            self.ask(proceed)?;
             let signs = self.signs(weight).times(self.signs(row));
             if signs.may_be_positive {
                 return Err(Flaw::Summand(index + 1));
@@ -234,7 +257,7 @@ impl Checker {
         Ok(())
     }
 
-    fn taylor(&mut self, degree: u8, rows: &[(f64, Ref)]) -> Result<(), Flaw> {
+    fn taylor(&mut self, degree: u8, rows: &[(f64, Ref)], proceed: Proceed) -> Result<(), Flaw> {
         let terms: Vec<Ref> = rows.iter().map(|&(_, row)| row).collect();
         self.models.prepare(&mut self.graph, &self.state, degree, &terms, &mut self.work)?;
         let size = rows.len().saturating_mul(self.models.basis.factors.len());
@@ -242,6 +265,7 @@ impl Checker {
             return Err(Flaw::TooLarge);
         }
         for (index, &(weight, row)) in rows.iter().enumerate() {
+            self.ask(proceed)?;
             let signs = self.signs(row);
             if !weight.is_finite() || if weight > 0.0 { signs.may_be_positive } else { signs.may_be_negative }
             {
@@ -320,6 +344,35 @@ impl Signs {
             may_be_zero: self.may_be_zero || other.may_be_zero,
             may_be_positive: (self.may_be_negative && other.may_be_negative)
                 || (self.may_be_positive && other.may_be_positive),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_step_stops_soon_after_its_work_is_spent() {
+        let mut graph = Graph::default();
+        let mut constant =
+            |index: u32| graph.build(Node::Constant { name: index.to_string().into(), is_integer: false });
+        let constants: Vec<Ref> = (0..200).map(&mut constant).collect();
+        let mut row = |first: usize| {
+            let sum =
+                graph.sum(Rational::ZERO, constants[first..].iter().map(|&a| (Rational::ONE, a)).collect());
+            graph.sign(sum, AtMost)
+        };
+        let facts: Vec<Ref> = (0..100).map(&mut row).collect();
+        let edges = graph.edges() as u64;
+        let mut checker = Checker::new(graph, &facts);
+        let pairs = vec![(ZERO, ZERO); 1 << 16];
+        for step in [Step::Narrow(1000), Step::Combine(pairs.clone()), Step::Eliminate(pairs)] {
+            let spent = checker.work;
+            let limit = spent + checker.graph.work + 200 * edges;
+            let outcome =
+                checker.apply_while(&step, &mut |work| (work < limit).then_some(()).ok_or(Flaw::Stopped));
+            assert!(outcome == Err(Flaw::Stopped) && checker.work - spent < 300 * edges);
         }
     }
 }

@@ -176,6 +176,7 @@ impl State {
         let is_new = |term| !self.known(term).is_active && !matches!(graph.node(term), Node::Forall(..));
         for term in graph.below([root], is_new) {
             *work += 500;
+            graph.node(term).for_each_ref(|_| *work += 20);
             if !self.known(term).is_active || self.known(term).computed == 0 {
                 self.is_refuted |= self.update(graph, term).is_err();
             }

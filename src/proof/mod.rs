@@ -51,12 +51,23 @@ pub struct Refutation {
     pub steps: Vec<Step>,
 }
 
+/// A variable, its range, and a term that is to change sign along it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    pub variable: Ref,
+    pub lo: f64,
+    pub hi: f64,
+    pub function: Ref,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     /// A `forall` implies its body at these terms.
     Instance(Ref, Vec<Ref>),
     /// If a `forall` fails, its body fails at its Skolem constants.
     Skolem(Ref),
+    /// Continuous terms that change sign across a box have a common root in it.
+    Root(Vec<Axis>),
     /// What defines a term such as a floor, a maximum or a reciprocal.
     Unfold(Ref),
     /// Replaces each term by one that it is known to equal, in every fact.
@@ -90,6 +101,9 @@ impl Step {
                 pairs.iter_mut().flat_map(|(a, b)| [a, b]).collect()
             }
             Self::Quadratic(rows, centre) => rows.iter_mut().chain(centre).map(|(_, term)| term).collect(),
+            Self::Root(axes) => {
+                axes.iter_mut().flat_map(|axis| [&mut axis.variable, &mut axis.function]).collect()
+            }
             Self::Taylor(_, rows) => rows.iter_mut().map(|(_, row)| row).collect(),
             Self::Narrow(_) | Self::Enclose(_) | Self::Conflict(_) => Vec::new(),
         }

@@ -7,7 +7,7 @@ use dashu_int::{IBig, UBig};
 use thiserror::Error;
 
 use super::write::{COMPARISONS, READINGS, SIGNATURE, SORTS, VERSION};
-use super::{Bound, Node, Proof, Ref, Refutation, Step, Tolerance};
+use super::{Axis, Bound, Node, Proof, Ref, Refutation, Step, Tolerance};
 use crate::syntax::Quote;
 use crate::term::{Op, Operator, Rational, Totality};
 
@@ -190,6 +190,14 @@ impl<'a> Reader<'a> {
         Ok(match self.parse("a step", |word| Some(word.to_owned()))?.as_str() {
             "instance" => Step::Instance(self.term()?, self.list(Self::term)?),
             "skolem" => Step::Skolem(self.term()?),
+            "root" => Step::Root(self.list(|this| {
+                Ok(Axis {
+                    variable: this.term()?,
+                    lo: this.double()?,
+                    hi: this.double()?,
+                    function: this.term()?,
+                })
+            })?),
             "unfold" => Step::Unfold(self.term()?),
             "eliminate" => Step::Eliminate(self.pairs(Self::term, Self::term)?),
             "narrow" => Step::Narrow(self.natural()?),
@@ -368,7 +376,7 @@ mod tests {
         t5 * t0 2 t1 1\nt6 reciprocal t0\nt7 to_int t0\nt8 ^ t0 t1\nt9 atan2 t0 t1\nt10 max t0 t1\n\
         t11 ite !t13 t0 t1\nt12 unspecified div t0 t1\nt13 <= t0 1\nt14 >= t0 -1\nt15 = t0 0\nt16 and\n\
         t17 and t13 !t14\nt18 forall 63 !t17\ninstance t18 t0 t3\nskolem t18\nunfold t7\neliminate t0 t3\n\
-        quadratic 1 t4 -1/2 t5 at 1/3 t0\n\
+        quadratic 1 t4 -1/2 t5 at 1/3 t0\nroot t1 -0.5 1.0 t4\n\
         narrow 2\nenclose 3\ncase !t13\nsplit t0 5e-324\nsplit t0 -1.7976931348623157e308\ncombine t4 t0\n\
         taylor 2 0.30000000000000004 t0 -0.0 t4\nbound 1 -5/2 0 7\nt0 real.pi\nconflict 1\nbound 0 0\nend\n";
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Comparison, Node, Proof, Ref, Refutation, Step, Tolerance};
+use super::{Axis, Comparison, Node, Proof, Ref, Refutation, Step, Tolerance};
 use crate::term::{Op, Operator, Totality};
 
 /// The first line of a file is this word and the version.
@@ -91,6 +91,12 @@ impl Display for Step {
         match self {
             Self::Instance(forall, values) => write!(out, "instance {forall}{}", List(values)),
             Self::Skolem(forall) => write!(out, "skolem {forall}"),
+            Self::Root(axes) => {
+                write!(out, "root")?;
+                axes.iter().try_for_each(|Axis { variable, lo, hi, function }| {
+                    write!(out, " {variable} {lo:?} {hi:?} {function}")
+                })
+            }
             Self::Unfold(term) => write!(out, "unfold {term}"),
             Self::Eliminate(pairs) => write!(out, "eliminate{}", Pairs(pairs)),
             Self::Narrow(rounds) => write!(out, "narrow {rounds}"),

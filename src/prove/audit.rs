@@ -1,10 +1,9 @@
 //! Judging a point that comes with no proof, by finding one.
 
 use super::Task;
-use super::quantifiers::Hints;
+use super::quantifiers::{Hints, alternates};
 use crate::check::{Goal, Point, Statement, Truth};
 use crate::decide::Outcome;
-use crate::proof::Tolerance;
 use crate::search::{Settings, Verdict, policy};
 use crate::term::{Assignment, Grade, Op, Rational, Sort, Term, Var};
 
@@ -80,9 +79,8 @@ impl Task<'_> {
 
     /// The search says which way to try, and gives the values of bound variables. Only a proof is believed.
     fn audit_one(self, point: &Assignment, wanted: Grade, work: u64) -> Finding {
-        let tolerance =
-            if wanted == Grade::Exact { Tolerance::Exact } else { Tolerance::Delta(self.settings.delta) };
-        let Outcome { verdict, instances, .. } = self.search_at(point, wanted, work);
+        let tolerance = self.tolerance(wanted);
+        let Outcome { verdict, instances, .. } = self.search_at(point, wanted, Some(work));
         let mut full = point.clone();
         if let Verdict::Witness(witness) = &verdict {
             full.extend(
@@ -108,8 +106,9 @@ impl Task<'_> {
             counterexample.sort();
             return Finding::Fails { assertion: 0, counterexample };
         }
-        let proved =
-            self.refute(self.statement.failures(point, tolerance), Hints { instances: None, ..hints }, work);
+        let start = self.statement.failures(point, tolerance);
+        let instances = hints.instances.filter(|_| start.as_ref().is_ok_and(alternates));
+        let proved = self.refute(start, Hints { instances, ..hints }, work);
         match proved.map(|refutation| self.proof(point, tolerance, refutation, Vec::new())) {
             Ok(proof) if self.confirms(&proof) => Finding::Holds(wanted),
             _ => Finding::Undecided { assertion: 0 },
@@ -117,7 +116,7 @@ impl Task<'_> {
     }
 
     /// The search, with each constant held at its value.
-    fn search_at(self, point: &Assignment, wanted: Grade, work: u64) -> Outcome {
+    pub(super) fn search_at(self, point: &Assignment, wanted: Grade, work_limit: Option<u64>) -> Outcome {
         let mut terms = self.statement.terms.clone();
         let mut assertions: Vec<Term> = self.statement.assertions.to_vec();
         let (used, free) = (terms.subterms(assertions.iter().copied()), terms.free_variables());
@@ -136,12 +135,12 @@ impl Task<'_> {
             exact: wanted == Grade::Exact,
             paper: false,
             keeps_instances: true,
-            work_limit: Some(work),
+            work_limit,
             axes: Vec::new(),
             watched: None,
             ..self.settings.clone()
         };
-        let statement = Statement { terms: &terms, assertions: &assertions, ..self.statement };
+        let statement = Statement { terms: &terms, assertions: &assertions, costs: &[], ..self.statement };
         Task { statement, settings, monitor: &self.monitor.child(), ..self }.search()
     }
 }

@@ -5,15 +5,17 @@
 
 mod audit;
 mod boxes;
+mod convert;
 mod ground;
 mod prover;
 mod quantifiers;
+mod root;
 
 pub use self::audit::Finding;
 use self::prover::{Open, Prover};
 use self::quantifiers::Hints;
 use crate::check::{Flaw, Point, Start, Statement, constants};
-use crate::decide::{self, Outcome};
+use crate::decide::{self, Instances, Outcome};
 use crate::optimise::CONCESSION;
 use crate::proof::{Bound, Proof, Refutation, Tolerance};
 use crate::search::{Monitor, Problem, Settings, Verdict, Witness, policy};
@@ -75,7 +77,12 @@ impl Task<'_> {
                 Proof::Unsat(self.refute(self.statement.solutions(None), hints, u64::MAX).ok()?)
             }
             Verdict::Witness(witness) => {
-                let (tolerance, quantifiers) = self.prove_witness(witness, outcome.lost_premise)?;
+                if self.monitor.optima().iter().any(|optimum| !optimum.bounds.lo.is_finite()) {
+                    return None;
+                }
+                // They are those of the last candidate, which an optimum need not be.
+                let own = hints.instances.filter(|_| self.statement.costs.is_empty() && again.is_none());
+                let (tolerance, quantifiers) = self.prove_witness(witness, outcome.lost_premise, own)?;
                 witness.exact = tolerance == Tolerance::Exact;
                 let bounds = (0..self.statement.costs.len())
                     .map(|index| self.prove_bound(index, hints))
@@ -89,14 +96,57 @@ impl Task<'_> {
     /// Whether the checker confirms the universals of a witness.
     pub fn check(self, witness: &Witness, has_lost_premise: bool) -> bool {
         let witness = Witness { exact: self.settings.exact, ..witness.clone() };
-        let proved = self.prove_witness(&witness, has_lost_premise);
+        let proved = self.prove_witness(&witness, has_lost_premise, None);
         proved.is_some_and(|(tolerance, refutation)| {
             self.confirms(&self.proof(&witness.point, tolerance, refutation, Vec::new()))
         })
     }
 
-    fn prove_witness(self, witness: &Witness, has_lost_premise: bool) -> Option<(Tolerance, Refutation)> {
-        let (delta, hints) = (self.settings.delta, Hints { point: Some(&witness.point), instances: None });
+    /// Where quantifiers alternate it needs instances: the search's `own`, or else those of a search at the point.
+    fn prove_witness(
+        self,
+        witness: &Witness,
+        has_lost_premise: bool,
+        own: Option<&Instances>,
+    ) -> Option<(Tolerance, Refutation)> {
+        let prove = |point, instances| {
+            self.prove_with(witness, has_lost_premise, Hints { point: Some(point), instances })
+        };
+        let wanted = if self.settings.exact { Grade::Exact } else { Grade::WithinDelta };
+        let tolerance =
+            if has_lost_premise { Tolerance::Vacuous(self.settings.delta) } else { self.tolerance(wanted) };
+        if !self
+            .statement
+            .failures(&witness.point, tolerance)
+            .is_ok_and(|start| quantifiers::alternates(&start))
+        {
+            return prove(&witness.point, None);
+        }
+        own.and_then(|own| prove(&witness.point, Some(own))).or_else(|| {
+            let outcome = self.search_at(&witness.point, wanted, self.settings.work_limit);
+            let Verdict::Witness(found) = &outcome.verdict else { return None };
+            let mut point = witness.point.clone();
+            let declared = constants(self.statement.terms);
+            point.extend(found.point.clone().into_iter().filter(|(var, _)| !declared.contains_key(var)));
+            self.prove_with(
+                witness,
+                has_lost_premise,
+                Hints { point: Some(&point), instances: outcome.instances.as_ref() },
+            )
+        })
+    }
+
+    fn tolerance(self, wanted: Grade) -> Tolerance {
+        if wanted == Grade::Exact { Tolerance::Exact } else { Tolerance::Delta(self.settings.delta) }
+    }
+
+    fn prove_with(
+        self,
+        witness: &Witness,
+        has_lost_premise: bool,
+        hints: Hints,
+    ) -> Option<(Tolerance, Refutation)> {
+        let delta = self.settings.delta;
         let tight = if self.settings.exact {
             u64::MAX
         } else {
@@ -149,8 +199,7 @@ impl Task<'_> {
     fn refute(self, start: Result<Start, Flaw>, hints: Hints, work: u64) -> Result<Refutation, Open> {
         let Start { checker, origins } = start?;
         let mut prover = Prover::new(checker, self.settings, self.monitor);
-        quantifiers::expand(&mut prover, self.statement.terms, &origins, hints)?;
-        let outcome = ground::refute(&mut prover, work);
+        let outcome = quantifiers::refute(&mut prover, self.statement.terms, &origins, hints, work);
         log::info!("a refutation ends in {outcome:?} after {} of work", prover.work());
         outcome.map(|()| prover.finish())
     }

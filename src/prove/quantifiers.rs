@@ -1,16 +1,22 @@
 //! Skolemising each `exists`, and instantiating each `forall` where the search did.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prover::{Open, Prover};
-use crate::check::constants;
+use super::root::{Existence, Lemma};
+use super::{convert, ground};
 use crate::check::graph::{Graph, ONE, ZERO};
+use crate::check::{Start, constants};
 use crate::decide::Instances;
-use crate::interval::Binary;
 use crate::proof::{Comparison, Node, Ref, Step};
-use crate::term::expr::{Expr, Exprs, Shape};
+use crate::quantifier::Instance;
 use crate::term::{self, Assignment, Rational, Sort, Term, Terms, Var, post_order, rational};
 
+/// A lemma that takes more work is left out, for the others may do without it.
+const LEMMA_WORK: u64 = 2_000_000_000;
+const MAX_OPEN_BOOLEANS: usize = 6;
 /// The shares of its range at which a variable is tried, when the search has nothing to say of it.
 const SAMPLES: [f64; 3] = [0.375, 0.90625, 0.046875];
 
@@ -22,67 +28,63 @@ pub struct Hints<'a> {
     pub instances: Option<&'a Instances>,
 }
 
+/// The index of the search's instance within whose body a quantifier was found.
+type Scope = Option<usize>;
+
 struct Expansion<'a> {
+    terms: &'a Terms,
     hints: Hints<'a>,
     /// The variables as written of each `Forall`.
     binders: FxHashMap<Ref, &'a [Var]>,
-    /// The term for each variable that an instance may mention.
-    free: FxHashMap<Var, Ref>,
+    /// The term for each variable that an instance may mention, from that scope inwards.
+    free: FxHashMap<(Scope, Var), Ref>,
+    /// The steps of the main branch.
+    steps: Vec<Step>,
+    /// By the index of the instance.
+    lemmas: BTreeMap<usize, Lemma>,
 }
 
-/// Takes a step for each quantifier among the facts, and for those that this brings to light.
-pub fn expand(prover: &mut Prover, terms: &Terms, origins: &[(Ref, Term)], hints: Hints) -> Result<(), Open> {
+/// Closes the branch. If one of several things is to fail, each gets a case with its own Skolem constants.
+pub fn refute(
+    prover: &mut Prover,
+    terms: &Terms,
+    origins: &[(Ref, Term)],
+    hints: Hints,
+    until: u64,
+) -> Result<(), Open> {
     if origins.is_empty() {
-        return Ok(());
+        return ground::refute(prover, until);
     }
-    let binders = origins.iter().filter_map(|&(forall, term)| match terms.node(term) {
-        term::Node::Bind(_, variables, _) => Some((forall, &variables[..])),
+    let (graph, facts) = (&prover.checker.graph, prover.state().facts().to_vec());
+    let parts = |term: Ref| match graph.node(term) {
+        Node::And(parts) if term.is_negated() => Some(parts.iter().map(|&part| !part)),
         _ => None,
-    });
-    let constant = |(var, name)| {
-        let node = match hints.point {
-            Some(point) => Node::Sum(point.get(&var).cloned().unwrap_or_default(), Vec::new()),
-            None => Node::Constant { name, is_integer: terms.var_sort(var) != Sort::Real },
-        };
-        (var, prover.graph().build(node))
     };
-    let mut this = Expansion {
-        hints,
-        binders: binders.collect(),
-        free: constants(terms).into_iter().map(constant).collect(),
-    };
-    // Each is a quantifier, and the instance within which it was found. The failing ones go first, for
-    // an instance may mention their Skolem constants.
-    let found = outermost(&prover.checker.graph, prover.state().facts());
-    let mut pending: Vec<(Ref, Option<usize>)> = found.into_iter().map(|forall| (forall, None)).collect();
-    let (mut seen, mut written) = (FxHashSet::default(), FxHashSet::default());
-    while let Some(next) =
-        pending.iter().rposition(|(forall, _)| forall.is_negated()).or(pending.len().checked_sub(1))
-    {
-        prover.proceed(u64::MAX)?;
-        let (forall, within) = pending.swap_remove(next);
-        if !seen.insert((forall, within.filter(|_| !forall.is_negated()))) {
-            continue;
-        }
-        let graph = prover.graph();
-        let choices = if forall.is_negated() {
-            vec![(this.skolems(graph, !forall)?, None)]
-        } else {
-            this.values(graph, forall, within)?
-        };
-        for (values, within) in choices {
-            let body = this.body(prover.graph(), forall.plain(), &values)?.negated_if(forall.is_negated());
-            if written.insert((forall, body)) {
-                prover.step(if forall.is_negated() {
-                    Step::Skolem(!forall)
-                } else {
-                    Step::Instance(forall, values)
-                })?;
-            }
-            pending.extend(outermost(prover.graph(), &[body]).into_iter().map(|inner| (inner, within)));
-        }
+    let only = facts.iter().copied().filter(|_| facts.len() == 1 && hints.point.is_some());
+    let mut failures = post_order(only, |term, found| found.extend(parts(term).into_iter().flatten()));
+    failures.retain(|&term| parts(term).is_none());
+    let mut expansion = Expansion::new(prover.graph(), terms, origins, hints);
+    if failures.len() < 2 {
+        return expansion.refute(prover, &facts, until);
     }
-    Ok(())
+    for failure in failures {
+        prover.step(Step::Case(failure))?;
+        expansion.refute(prover, &[failure], until)?;
+    }
+    Ok(prover.step(Step::Conflict(0))?)
+}
+
+/// Whether some quantifier as written is to be instantiated within one that is Skolemised.
+pub fn alternates(Start { checker, origins }: &Start) -> bool {
+    let (graph, written) = (&checker.graph, origins.iter().map(|origin| origin.0).collect::<FxHashSet<_>>());
+    let roots = outermost(graph, checker.state.facts()).into_iter().map(|forall| (forall, false));
+    let all = post_order(roots, |(forall, is_within), found| {
+        if let Node::Forall(_, body) = graph.node(forall) {
+            let inner = outermost(graph, &[body.negated_if(forall.is_negated())]);
+            found.extend(inner.into_iter().map(|inner| (inner, is_within || forall.is_negated())));
+        }
+    });
+    all.iter().any(|(forall, is_within)| *is_within && written.contains(forall))
 }
 
 /// Each `Forall` that is under no other, negated where it counts by failing.
@@ -97,7 +99,79 @@ fn outermost(graph: &Graph, facts: &[Ref]) -> Vec<Ref> {
     found
 }
 
-impl Expansion<'_> {
+impl<'a> Expansion<'a> {
+    fn new(graph: &mut Graph, terms: &'a Terms, origins: &[(Ref, Term)], hints: Hints<'a>) -> Self {
+        let binders = origins.iter().filter_map(|&(forall, term)| match terms.node(term) {
+            term::Node::Bind(_, variables, _) => Some((forall, &variables[..])),
+            _ => None,
+        });
+        let constant = |(var, name)| {
+            let node = match hints.point {
+                Some(point) => Node::Sum(point.get(&var).cloned().unwrap_or_default(), Vec::new()),
+                None => Node::Constant { name, is_integer: terms.var_sort(var) != Sort::Real },
+            };
+            ((None, var), graph.build(node))
+        };
+        let free = constants(terms).into_iter().map(constant).collect();
+        Self { terms, hints, binders: binders.collect(), free, steps: Vec::new(), lemmas: BTreeMap::new() }
+    }
+
+    /// Closes the branch, with the steps for the quantifiers in `facts`.
+    fn refute(&mut self, prover: &mut Prover, facts: &[Ref], until: u64) -> Result<(), Open> {
+        self.plan(prover, facts)?;
+        // The first Skolem steps bring the ranges of the unknowns, on which a lemma may rest.
+        let mut steps = std::mem::take(&mut self.steps);
+        let first = steps.iter().take_while(|step| matches!(step, Step::Skolem(_))).count();
+        steps.drain(..first).try_for_each(|step| prover.step(step))?;
+        for (index, lemma) in std::mem::take(&mut self.lemmas) {
+            match lemma.prove(prover, until.min(prover.work() + LEMMA_WORK)) {
+                Ok(step) => steps.extend(step),
+                Err(open) => log::info!("the lemma for instance {index} ends in {open:?}"),
+            }
+            prover.proceed(until)?;
+        }
+        steps.into_iter().try_for_each(|step| prover.step(step))?;
+        ground::refute(prover, until)
+    }
+
+    /// Notes a step for each quantifier in `facts`, and for those that this brings to light.
+    fn plan(&mut self, prover: &mut Prover, facts: &[Ref]) -> Result<(), Open> {
+        let found = outermost(&prover.checker.graph, facts);
+        let mut pending: Vec<(Ref, Scope)> = found.into_iter().map(|forall| (forall, None)).collect();
+        let (mut seen, mut written) = (FxHashSet::default(), FxHashSet::default());
+        // The failing ones go first, for an instance may mention their Skolem constants.
+        while let Some(next) =
+            pending.iter().rposition(|(forall, _)| forall.is_negated()).or(pending.len().checked_sub(1))
+        {
+            prover.proceed(u64::MAX)?;
+            let (graph, (forall, within)) = (prover.graph(), pending.swap_remove(next));
+            if !seen.insert((forall, within)) {
+                continue;
+            }
+            let choices = if forall.is_negated() {
+                vec![(self.skolems(graph, !forall, within)?, within)]
+            } else {
+                self.values(graph, forall, within)?
+            };
+            for (values, scope) in choices {
+                let body = self.body(graph, forall.plain(), &values)?.negated_if(forall.is_negated());
+                let step =
+                    if forall.is_negated() { Step::Skolem(!forall) } else { Step::Instance(forall, values) };
+                match scope.and_then(|index| self.lemmas.get_mut(&index)) {
+                    Some(lemma) => {
+                        // The lemma holds on the condition that its outermost quantifier does.
+                        lemma.claim =
+                            graph.or([lemma.claim].into_iter().chain((scope != within).then_some(!forall)));
+                        lemma.instances.push(step);
+                    }
+                    None => self.steps.extend(written.insert((forall, body)).then_some(step)),
+                }
+                pending.extend(outermost(graph, &[body]).into_iter().map(|inner| (inner, scope)));
+            }
+        }
+        Ok(())
+    }
+
     /// The body at `values`. The quantifiers within keep their variables as written.
     fn body(&mut self, graph: &mut Graph, forall: Ref, values: &[Ref]) -> Result<Ref, Open> {
         let &Node::Forall(level, body) = graph.node(forall) else { return Err(Open::Stuck) };
@@ -113,7 +187,7 @@ impl Expansion<'_> {
         Ok(body)
     }
 
-    fn skolems(&mut self, graph: &mut Graph, forall: Ref) -> Result<Vec<Ref>, Open> {
+    fn skolems(&mut self, graph: &mut Graph, forall: Ref, scope: Scope) -> Result<Vec<Ref>, Open> {
         each_variable(graph, forall, |graph, variable, index| {
             let skolem = graph.build(Node::Skolem {
                 of: forall,
@@ -121,7 +195,9 @@ impl Expansion<'_> {
                 is_integer: graph.is_integer(variable),
             });
             self.free.extend(
-                self.binders.get(&forall).and_then(|variables| Some((*variables.get(index)?, skolem))),
+                self.binders
+                    .get(&forall)
+                    .and_then(|variables| Some(((scope, *variables.get(index)?), skolem))),
             );
             skolem
         })
@@ -129,84 +205,112 @@ impl Expansion<'_> {
 
     /// The values at which to instantiate a `Forall`, each with the search's instance that they are from.
     fn values(
-        &self,
+        &mut self,
         graph: &mut Graph,
         forall: Ref,
-        within: Option<usize>,
-    ) -> Result<Vec<(Vec<Ref>, Option<usize>)>, Open> {
+        within: Scope,
+    ) -> Result<Vec<(Vec<Ref>, Scope)>, Open> {
         let Some(&variables) = self.binders.get(&forall) else {
-            return SAMPLES.iter().map(|&share| Ok((sample(graph, forall, share)?, None))).collect();
+            return SAMPLES.iter().map(|&share| Ok((sample(graph, forall, share)?, within))).collect();
         };
-        let mut choices = Vec::new();
-        let mut choose = |graph: &mut Graph, within, value: &dyn Fn(&mut Graph, Var) -> Option<Ref>| {
-            let values = each_variable(graph, forall, |graph, variable, index| {
-                let value = variables.get(index).and_then(|&var| value(graph, var));
-                match value {
-                    Some(value) if graph.is_integer(variable) => {
-                        graph.build(Node::Call(term::Function::Floor, value))
-                    }
-                    value => value.unwrap_or(ZERO),
+        let mut known: Vec<(Vec<Option<Ref>>, Scope)> = Vec::new();
+        if let Some(instances @ Instances { formulas, list }) = self.hints.instances {
+            for index in applicable(list, variables, within) {
+                if within != Some(index) {
+                    self.take_root(graph, instances, index);
                 }
-            });
-            values.map(|values| choices.push((values, within)))
-        };
-        if let Some(Instances { formulas, list }) = self.hints.instances {
-            let exprs = &formulas.exprs;
-            for (index, values) in list
-                .iter()
-                .map(|instance| &instance.values)
-                .enumerate()
-                .filter(|(index, _)| within.is_none_or(|own| own == *index))
-            {
-                if values.iter().any(|(var, _)| variables.contains(var)) {
-                    let value = |graph: &mut Graph, var| {
-                        self.convert(graph, exprs, values.iter().find(|entry| entry.0 == var)?.1)
-                    };
-                    choose(graph, Some(index), &value)?;
-                }
+                let value = |var: &Var| {
+                    let value = list[index].values.iter().find(|entry| entry.0 == *var)?.1;
+                    convert::term(graph, &formulas.exprs, value, &|var| {
+                        self.meaning(instances, Some(index), var)
+                    })
+                };
+                known.push((variables.iter().map(value).collect(), Some(index)));
             }
         }
         let is_known = |point: &&Assignment| variables.iter().any(|var| point.contains_key(var));
         if let Some(point) = self.hints.point.filter(is_known) {
-            choose(graph, within, &|graph, var| Some(graph.number(point.get(&var)?.clone())))?;
+            known.push((
+                variables.iter().map(|var| Some(graph.number(point.get(var)?.clone()))).collect(),
+                within,
+            ));
         }
-        if choices.is_empty() {
-            choices.push((sample(graph, forall, SAMPLES[0])?, within));
+        let is_bool = |index: usize| self.terms.var_sort(variables[index]) == Sort::Bool;
+        if known.is_empty() {
+            let sample = sample(graph, forall, SAMPLES[0])?;
+            let value = |index| sample.get(index).copied().filter(|_| !is_bool(index));
+            known.push(((0..variables.len()).map(value).collect(), within));
+        }
+        let mut choices = Vec::new();
+        for (values, scope) in known {
+            // The search has no value for a Boolean that it replaced by its definition, so both are taken.
+            let open = (0..values.len()).filter(|&index| values[index].is_none() && is_bool(index));
+            let open: Vec<usize> = open.take(MAX_OPEN_BOOLEANS).collect();
+            for truths in 0..1_u32 << open.len() {
+                let value = |graph: &mut Graph, variable, index: usize| match values[index] {
+                    Some(value) if graph.is_integer(variable) => {
+                        graph.build(Node::Call(term::Function::Floor, value))
+                    }
+                    Some(value) => value,
+                    None if open
+                        .iter()
+                        .position(|&own| own == index)
+                        .is_some_and(|bit| truths >> bit & 1 == 1) =>
+                    {
+                        ONE
+                    }
+                    None => ZERO,
+                };
+                choices.push((each_variable(graph, forall, value)?, scope));
+            }
         }
         Ok(choices)
     }
 
-    fn convert(&self, graph: &mut Graph, exprs: &Exprs, root: Expr) -> Option<Ref> {
-        let mut images: FxHashMap<Expr, Ref> = FxHashMap::default();
-        for expr in post_order([root], |expr, found| exprs.children(expr, found)) {
-            let node = match *exprs.shape(expr) {
-                Shape::Const(ref value) => Node::Sum((**value).clone(), Vec::new()),
-                Shape::Var(var) => Node::Product(vec![(*self.free.get(&var).unwrap_or(&ZERO), 1)]),
-                Shape::Pi => Node::Pi,
-                Shape::Sum(ref summands) => Node::Sum(
-                    Rational::ZERO,
-                    summands.iter().map(|&(e, c)| (exprs.coefficient(c).clone(), images[&e])).collect(),
-                ),
-                Shape::Product(ref factors) => {
-                    let power = |&(e, n): &(Expr, i32)| {
-                        let exponent = graph.number(n.into());
-                        (graph.build(Node::Pow(images[&e], exponent)), 1)
-                    };
-                    Node::Product(factors.iter().map(power).collect())
-                }
-                Shape::Unary(function, a) => Node::Call(function, images[&a]),
-                Shape::Binary(Binary::Max, a, b) => Node::Max(images[&a], images[&b]),
-                Shape::Binary(Binary::Pow, a, b) => Node::Pow(images[&a], images[&b]),
-                Shape::Binary(Binary::Atan2, a, b) => Node::Atan2(images[&a], images[&b]),
-                Shape::Binary(Binary::Gate, a, b) => {
-                    Node::Ite(graph.sign(images[&b], Comparison::Equal), ZERO, images[&a])
-                }
-                Shape::Binary(Binary::AnyIfZero, ..) => return None,
-            };
-            images.insert(expr, graph.build(node));
+    /// Names the root of an instance, if it has one. A body with quantifiers needs it in the main branch.
+    fn take_root(&mut self, graph: &mut Graph, instances: &Instances, index: usize) {
+        let Instances { formulas, list } = instances;
+        let Some(root) = list[index].root.as_ref().filter(|_| !self.lemmas.contains_key(&index)) else {
+            return;
+        };
+        let meaning = &|var| self.meaning(instances, list[index].parent, var);
+        let Some(existence) = Existence::new(graph, &formulas.exprs, root, meaning) else { return };
+        let claim = convert::formula(graph, formulas, root.instance, meaning);
+        for &(var, coordinate) in &existence.coordinates {
+            self.free.insert((Some(index), formulas.exprs.origin(var).unwrap_or(var)), coordinate);
         }
-        Some(images[&root])
+        match claim {
+            Some(claim) => _ = self.lemmas.insert(index, Lemma { claim, existence, instances: Vec::new() }),
+            None => self.steps.extend(existence.steps(graph)),
+        }
     }
+
+    /// The term for one of the search's variables. One that was never written is taken for a selector that is on.
+    fn meaning(&self, Instances { formulas, list }: &Instances, scope: Scope, var: Var) -> Ref {
+        let origin = formulas.exprs.origin(var);
+        let found = outwards(list, scope).find_map(|scope| self.free.get(&(scope, origin.unwrap_or(var))));
+        found.copied().unwrap_or(if origin.is_some() { ZERO } else { ONE })
+    }
+}
+
+/// A scope, and those around it.
+fn outwards(list: &[Instance], scope: Scope) -> impl Iterator<Item = Scope> {
+    std::iter::successors(Some(scope), |scope| Some(list[(*scope)?].parent))
+}
+
+/// The instances that serve for a quantifier over `variables`. The search may have merged it with the one
+/// around it, or moved it outwards.
+fn applicable(list: &[Instance], variables: &[Var], within: Scope) -> Vec<usize> {
+    let mentions =
+        |index: usize, variables: &[Var]| list[index].values.iter().any(|(var, _)| variables.contains(var));
+    if let Some(index) = within.filter(|&index| mentions(index, variables)) {
+        return vec![index];
+    }
+    let fixed: Vec<Var> = within.iter().flat_map(|&index| &list[index].values).map(|entry| entry.0).collect();
+    let is_in_scope = |index: usize| outwards(list, within).any(|scope| scope == list[index].parent);
+    (0..list.len())
+        .filter(|&index| mentions(index, variables) && is_in_scope(index) && !mentions(index, &fixed))
+        .collect()
 }
 
 /// A term for each index, given one for each variable that occurs.

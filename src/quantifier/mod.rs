@@ -19,6 +19,7 @@ pub use self::aim::Aim;
 use self::aim::Selection;
 use self::nested::{Lineage, Nested};
 pub use self::record::Instance;
+pub use self::root::Root;
 use self::universal::{Counterexample, Finding, Universal};
 use crate::ground::{Candidate, Ground, Mode, Step};
 use crate::normal::{Clause, Formula, Formulas, Normal, extract};

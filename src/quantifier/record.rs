@@ -5,7 +5,7 @@ use super::root::Root;
 use super::universal::Counterexample;
 use crate::normal::{Clause, Formula};
 use crate::term::Var;
-use crate::term::expr::Exprs;
+use crate::term::expr::{Exprs, Substitution};
 
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -13,6 +13,7 @@ pub struct Instance {
     pub values: Values,
     /// The index of the instance whose body has this one's quantifier, under an `exists`.
     pub parent: Option<usize>,
+    /// Its functions have no bound variables but its own.
     pub root: Option<Root>,
 }
 
@@ -24,12 +25,16 @@ pub fn instances(
     parent: Option<usize>,
 ) -> Vec<Instance> {
     let record = |&formula: &Formula| {
-        let root = found.root.clone().filter(|root| root.instance == formula);
+        let mut root = found.root.clone().filter(|root| root.instance == formula);
         let value = |&var: &Var| match root.iter().flat_map(|root| &root.axes).any(|axis| axis.0 == var) {
             true => None,
             false => Some((var, exprs.constant(found.point.get(&var).cloned().unwrap_or_default()))),
         };
-        let numbers = clause.variables.iter().filter_map(value).collect();
+        let numbers: Values = clause.variables.iter().filter_map(value).collect();
+        let mut fixing: Substitution = numbers.iter().copied().collect();
+        for (_, _, row) in root.iter_mut().flat_map(|root| &mut root.axes) {
+            *row = fixing.apply(exprs, *row);
+        }
         let terms = found.terms.clone().filter(|_| root.is_none() && formula != found.instances[0]);
         let mut values = as_written(exprs, clause, terms.unwrap_or(numbers));
         values.extend(

@@ -7,8 +7,10 @@ fn thresholds(rows: &[(&str, &str, &str)]) {
     for (script, met, unmet) in rows {
         for (number, answer) in [(met, "delta-sat"), (unmet, "unsat")] {
             let script = script.replace('#', number);
-            let run = solve("--timeout 60", format!("{script} (check-sat)"));
-            assert!(run.stdout.starts_with(answer) && run.stderr.is_empty(), "{script}\n{run:?}");
+            for flags in ["--timeout 60", "--timeout 60 --certify"] {
+                let run = solve(flags, format!("{script} (check-sat)"));
+                assert!(run.stdout.starts_with(answer) && run.stderr.is_empty(), "{flags} {script}\n{run:?}");
+            }
         }
     }
 }

@@ -52,7 +52,7 @@ fn stored_proofs_are_still_accepted() {
     }
     let keywords = "unsat witness exact delta vacuous value bound partial total-division total \
         constant variable choice real.pi + * reciprocal ^ atan2 max ite unspecified <= >= = and forall \
-        instance skolem unfold eliminate narrow case split conflict combine quadratic";
+        instance skolem root unfold eliminate narrow case split conflict combine quadratic";
     for keyword in keywords.split(' ') {
         assert!(all.split_whitespace().any(|word| word == keyword), "no sample has `{keyword}`");
     }
@@ -63,6 +63,46 @@ fn a_witness_passes_over_a_double_pole() {
     let script = "(declare-const x Real [0, 2])
         (assert (forall ((y Real [-1, 1])) (>= (/ x (* y y)) 0.5))) (check-sat)";
     assert_eq!(solve("--certify", script).stdout, "delta-sat with delta = 0.001\n");
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_root_needs_a_box_and_continuous_terms_that_change_sign() {
+    // Nothing false follows from a step that is accepted, so the branch stays open.
+    let open = "step 2: propagation finds no conflict";
+    let axis = "step 1: it needs distinct real variables of one level, each with a range that is more than a point";
+    let terms = "t0 variable 0 0 Real; t1 variable 0 1 Real; t2 variable 1 0 Real; t3 variable 0 2 Int; \
+        t4 to_int t0; t5 >= t0 0; t6 ite t5 t0 t0; t7 unspecified / t0; t8 real.pi";
+    for (axes, cause) in [
+        ("t0 -1 1 t0", open), ("t0 -1 1 t8", open), ("t0 1 2 t0", open), ("t0 -1 1 t1 t1 -1 1 t0", open),
+        ("", axis), ("t0 1 -1 t0", axis), ("t0 1 1 t0", axis), ("t3 -1 1 t3", axis), ("t8 -1 1 t8", axis),
+        ("t0 -1 1 t0 t0 -1 1 t0", axis), ("t0 -1 1 t0 t2 -1 1 t2", axis),
+        ("t0 -1 1 t1", "step 1: it names a term with a variable that nothing binds"),
+        ("t0 -1 1 t2", "step 1: it names a term with a variable that nothing binds"),
+        ("t0 -1 1 t4", "step 1: it has a term that may jump"),
+        ("t0 -1 1 t6", "step 1: it has a term that may jump"),
+        ("t0 -1 1 t7", "step 1: it has a term that may jump"),
+    ] {
+        let proof = format!("unsat partial; {terms}; root {axes}; conflict 3; end");
+        let (status, reply) = verify("(check-sat)", &proof, "");
+        assert!(status == 3 && reply.trim_end().ends_with(cause), "{axes}: {reply}");
+    }
+}
+
+#[test]
+fn a_change_of_sign_at_a_pole_is_no_root() {
+    // With s = t - 1, both s + 1/s and s + sinh s change sign, but only the second is continuous.
+    let proof = |function: &str| {
+        format!(
+            "unsat partial; t0 variable 0 0 Real; t1 + -1 1 t0; t2 {function} t1; t3 + 0 1 t1 1 t2; \
+             t4 >= t0 0; t5 <= t0 3; t6 and t4 t5; t7 = t3 0; t8 and t6 t7; t9 forall 0 !t8; \
+             root t0 0 3 t3; case t9; conflict 5; narrow 1; end"
+        )
+    };
+    let cause = "line 15: step 3: propagation finds no conflict";
+    assert_eq!(verify("(check-sat)", &proof("reciprocal"), ""), invalid(cause));
+    let cause = "line 17: step 5: the proof ends with a branch open";
+    assert_eq!(verify("(check-sat)", &proof("sinh"), ""), invalid(cause));
 }
 
 #[test]
