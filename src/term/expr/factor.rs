@@ -3,7 +3,7 @@
 //! Term by term, `x² - x y + y²` is enclosed as everything once `x` or `y` is unbounded, however
 //! the ranges are split. Completed squares and common factors keep such signs visible.
 
-use super::simplify::MAX_FLATTENED;
+use super::simplify::{MAX_EXPONENT, MAX_FLATTENED};
 use super::{Expr, Exprs, Shape};
 use crate::term::{Rational, Var};
 use crate::threshold::Threshold;
@@ -74,9 +74,10 @@ impl Exprs {
     /// The factors of a summand that have positive exponents. One that a division would not cancel
     /// against stays whole.
     fn powers(&self, summand: Expr) -> Vec<(Expr, i32)> {
+        let is_small = |&(_, n): &(Expr, i32)| n.unsigned_abs() as usize <= MAX_EXPONENT.get().min(64);
         match self.shape(summand) {
             Shape::Product(factors)
-                if factors.len() <= MAX_FLATTENED.get() && factors.iter().all(|&(_, n)| n.abs() <= 64) =>
+                if factors.len() <= MAX_FLATTENED.get() && factors.iter().all(is_small) =>
             {
                 factors.iter().copied().filter(|&(_, n)| n > 0).collect()
             }

@@ -12,7 +12,7 @@ use crate::threshold::Threshold;
 /// A longer sum or product stays whole inside another, so that nesting costs linear time.
 pub(super) const MAX_FLATTENED: Threshold = Threshold::new(32, 2);
 /// Powers of powers are merged up to this exponent.
-const MAX_EXPONENT: Threshold = Threshold::new(1 << 16, 2);
+pub(super) const MAX_EXPONENT: Threshold = Threshold::new(1 << 16, 2);
 
 impl Exprs {
     /// The sum of each expression times its coefficient.
