@@ -4,17 +4,19 @@
 //! The negation is first decided as written. If it has a witness, which may lean on δ, its strengthening
 //! by ε joins it. A witness of that fails the clause by 3ε/4, so its instance cuts off the candidate.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::record::Instance;
 use super::universal::{Counterexample, Finding};
-use super::{Exchange, instance, negation, root};
-use crate::normal::{Clause, Formula, Formulas, Relation, Role};
+use super::{Exchange, instance, negation, pole, root};
+use crate::normal::{Clause, Formula, Formulas, Logic};
 use crate::search::{Context, Reason, Technique, Verdict, policy};
 use crate::term::{Assignment, Sort, Var, rational};
 
 /// The tolerance of the negation, as a share of the clause's own.
 const INNER_SHARE: f64 = 0.25;
+/// Each block takes some of the stack. The tolerance of the last is by then far below what doubles resolve.
+const MAX_DEPTH: usize = 100;
 
 pub struct Alternation {
     pub clause: Clause,
@@ -51,6 +53,9 @@ impl Alternation {
     /// Puts `candidate` to the clause. With `wants_room`, a shallow counterexample counts too.
     pub fn examine(&mut self, cx: &mut Context, candidate: &Assignment, wants_room: bool) -> Finding {
         let body = self.clause.body;
+        if depth(&cx.formulas, body) > MAX_DEPTH {
+            return Finding::Undecided(Reason::Precision);
+        }
         let mut fixing = instance::fixing(&mut cx.formulas.exprs, &self.unknowns, candidate);
         let body = cx.formulas.substitute(body, &mut fixing);
         let (mut game, mut formula, mut shallow) =
@@ -58,6 +63,7 @@ impl Alternation {
         let epsilon = rational::from_f64(cx.settings.epsilon);
         self.has_lost_premise = false;
         for (epsilon, keeps_equations) in [(None, true), (Some(&epsilon), true), (Some(&epsilon), false)] {
+            let body = if epsilon.is_some() { pole::passing_isolated(cx, body) } else { body };
             let negation = negation::nested(&mut cx.formulas, body, epsilon, keeps_equations);
             let verdict = cx.scaled(INNER_SHARE, Some(self.work), |cx| {
                 let ground = game.admit(cx, negation, Default::default());
@@ -134,15 +140,18 @@ fn excused(formulas: &mut Formulas, clause: &Clause) -> Formula {
     let is_own = |var| formulas.exprs.sort(var) == Sort::Real && clause.variables.binary_search(&var).is_ok();
     let dependents = formulas.dependents(clause.body, is_own);
     formulas.map(clause.body, |formulas, atom| {
-        let mut divisors = super::pole::divisors_in(&mut formulas.exprs, &[atom]);
-        divisors.retain(|divisor| {
-            formulas.exprs.reachable([*divisor]).iter().any(|part| dependents.contains(part))
-        });
-        let mut ways: Vec<Formula> = divisors
-            .into_iter()
-            .map(|divisor| formulas.compare(divisor, Relation::Eq, Role::Exact))
-            .collect();
-        ways.push(formulas.keep(atom));
-        formulas.or(ways)
+        pole::excusing(formulas, atom, |exprs, divisor| {
+            exprs.reachable([divisor]).iter().any(|part| dependents.contains(part))
+        })
     })
+}
+
+/// How deeply quantifiers nest in `root`.
+fn depth(formulas: &Formulas, root: Formula) -> usize {
+    let mut depths = FxHashMap::default();
+    for formula in formulas.reachable([root]) {
+        let inner = formulas.children(formula).iter().map(|child| depths[child]).max().unwrap_or(0);
+        depths.insert(formula, inner + usize::from(matches!(formulas.logic(formula), Logic::Bind(..))));
+    }
+    depths[&root]
 }

@@ -86,3 +86,31 @@ fn quantifiers_alternate_to_any_depth() {
         ),
     ]);
 }
+
+#[test]
+fn a_quantifier_may_occur_in_both_senses() {
+    thresholds(&[(
+        "(declare-const b Bool) (assert (not b)) (assert (= b (exists ((x Real [0, 1])) (> (sin x) #))))",
+        "0.9",
+        "0.8",
+    )]);
+}
+
+#[test]
+fn an_isolated_pole_is_no_counterexample_to_an_alternating_clause() {
+    thresholds(&[(
+        "(assert (forall ((x Real [0, 1])) (exists ((y Real [0, 1]))
+           (or (<= (+ y #) (/ 1 x)) (> (* x y) 2)))))",
+        "0.9",
+        "1.1",
+    )]);
+}
+
+#[test]
+fn hundreds_of_blocks_are_given_up() {
+    let prefix: String =
+        (0..120).map(|i| format!("({} ((x{i} Real [0, 1]))", ["forall", "exists"][i % 2])).collect();
+    let sum: String = (0..120).map(|i| format!(" x{i}")).collect();
+    let run = solve("", format!("(assert {prefix} (> (sin (+{sum})) 0){}) (check-sat)", ")".repeat(120)));
+    assert!(run.stdout == "unknown\n" && run.stderr.contains("precision"), "{run:?}");
+}

@@ -10,7 +10,7 @@ mod region;
 use self::region::Region;
 use super::{instance, negation};
 use crate::interval::{Binary, Function};
-use crate::normal::{Atom, Clause, Formula, Formulas, Relation, Role};
+use crate::normal::{Atom, Clause, Connective, Formula, Formulas, Relation, Role};
 use crate::search::Context;
 use crate::term::expr::{Expr, Exprs, Shape};
 use crate::term::{Assignment, Sort, Totality, Var};
@@ -128,6 +128,51 @@ impl Poles {
     }
 }
 
+/// `body`, which has quantifiers and no unknowns, with each atom true at the poles that are proved isolated.
+pub fn passing_isolated(cx: &mut Context, body: Formula) -> Formula {
+    let formulas = &mut cx.formulas;
+    let atoms = formulas.atoms([body]);
+    let mut isolated = divisors_in(&mut formulas.exprs, &atoms);
+    if isolated.is_empty() || cx.settings.exact || cx.settings.totality != Totality::None {
+        return body;
+    }
+    let (free, mut unmet) = (formulas.free_variables(body), formulas.parts(Connective::Or, body));
+    unmet.retain(|&disjunct| !formulas.is_quantified(disjunct));
+    let unmet = formulas.or(unmet);
+    let premises = formulas.opposite(unmet);
+    let region = Region::new(formulas, premises);
+    isolated.retain(|&divisor| {
+        formulas.exprs.variables([divisor]).iter().all(|var| free.binary_search(var).is_ok())
+            && isolation::is_isolated(&mut formulas.exprs, &region, divisor)
+    });
+    if isolated.is_empty() || !region.has_interior(cx) {
+        return body;
+    }
+    cx.formulas.map(body, |formulas, atom| {
+        if atom.role == Role::Pole && atom.relation == Relation::Ne && isolated.contains(&atom.expr) {
+            return Formula::TRUE;
+        }
+        // Behind a gate, or under a power that varies, a zero may leave the atom its value.
+        let exprs = &formulas.exprs;
+        let may_have_value = exprs.reachable([atom.expr]).into_iter().any(|part| match *exprs.shape(part) {
+            Shape::Binary(Binary::Pow, _, exponent) => exprs.as_const(exponent).is_none(),
+            Shape::Binary(function, ..) => function == Binary::Gate,
+            _ => false,
+        });
+        excusing(formulas, atom, |_, divisor| !may_have_value && isolated.contains(&divisor))
+    })
+}
+
+/// That `atom` holds, or one of its chosen divisors is zero.
+pub fn excusing(formulas: &mut Formulas, atom: Atom, is_chosen: impl Fn(&Exprs, Expr) -> bool) -> Formula {
+    let mut divisors = divisors_in(&mut formulas.exprs, &[atom]);
+    divisors.retain(|&divisor| is_chosen(&formulas.exprs, divisor));
+    let mut ways: Vec<Formula> =
+        divisors.into_iter().map(|divisor| formulas.compare(divisor, Relation::Eq, Role::Exact)).collect();
+    ways.push(formulas.keep(atom));
+    formulas.or(ways)
+}
+
 /// That `variables` have their values at `point`.
 fn at(formulas: &mut Formulas, variables: &[Var], point: &Assignment) -> Formula {
     let equation = |var: &Var| {
@@ -140,7 +185,7 @@ fn at(formulas: &mut Formulas, variables: &[Var], point: &Assignment) -> Formula
 }
 
 /// The expressions at whose zeros one of `atoms` may have no value.
-pub fn divisors_in(exprs: &mut Exprs, atoms: &[Atom]) -> Vec<Expr> {
+fn divisors_in(exprs: &mut Exprs, atoms: &[Atom]) -> Vec<Expr> {
     let mut found: Vec<Expr> =
         atoms.iter().filter(|atom| atom.role == Role::Pole).map(|atom| atom.expr).collect();
     // The clause that states a domain has been split off, so each atom is searched too.
