@@ -162,7 +162,7 @@ impl<'a> Draft<'a> {
         Some(self.terms.var(var))
     }
 
-    fn flag(&mut self) -> Term {
+    pub fn flag(&mut self) -> Term {
         self.variable(|sort| sort == Sort::Bool).unwrap_or_else(|| self.terms.boolean(true))
     }
 

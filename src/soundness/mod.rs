@@ -3,8 +3,10 @@
 //! `EFSOLVE_CASES` sets the number of problems for each test, and `EFSOLVE_SEED` picks others.
 //! With `--nocapture`, each test prints a tally of its answers.
 
+mod blocks;
 mod contradict;
 mod draw;
+mod game;
 mod plant;
 mod proofs;
 mod pruning;
@@ -231,16 +233,7 @@ fn z3_never_disagrees() {
         let (answer, expected) = match &trial.verdict {
             Verdict::Unknown(_) => return Ok("unknown".into()),
             Verdict::Unsat => ("unsat", false),
-            Verdict::Witness(search::Witness { point, exact }) => {
-                let mut formula = draft.apply("and", &draft.assertions.clone());
-                if !exact {
-                    formula = draft.weakened(formula, true, &decimal(settings.delta));
-                }
-                let value = |var| (var, point.get(&var).cloned().unwrap_or_default());
-                let model = draft.declared.iter().copied().map(value).collect();
-                draft.assertions = vec![draft.fixed(formula, &model)];
-                (if *exact { "exact witness" } else { "witness within δ" }, true)
-            }
+            Verdict::Witness(witness) => (draft.assert_witness(witness, settings.delta), true),
         };
         match z3.borrow_mut().decide(&draft.script()) {
             Some(found) if found != expected => Err(format!("z3 disagrees with {:?}", trial.verdict)),

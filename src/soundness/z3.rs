@@ -7,6 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::draw::Draft;
+use crate::search::Witness;
 use crate::term::{Node, Op, Quantifier, Rational, Term};
 
 pub struct Z3 {
@@ -49,6 +50,18 @@ impl Drop for Z3 {
 }
 
 impl Draft<'_> {
+    /// Replaces the assertions with what `witness` claims of them, and names that claim.
+    pub fn assert_witness(&mut self, Witness { point, exact }: &Witness, delta: f64) -> &'static str {
+        let mut formula = self.apply("and", &self.assertions.clone());
+        if !exact {
+            formula = self.weakened(formula, true, &super::decimal(delta));
+        }
+        let value = |var| (var, point.get(&var).cloned().unwrap_or_default());
+        let model = self.declared.iter().copied().map(value).collect();
+        self.assertions = vec![self.fixed(formula, &model)];
+        if *exact { "exact witness" } else { "witness within δ" }
+    }
+
     /// The formula, or its negation, with each comparison of reals eased by δ. This eases bounds
     /// too, so it asks a little less than efsolve promises.
     pub fn weakened(&mut self, formula: Term, holds: bool, delta: &Rational) -> Term {
