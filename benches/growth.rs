@@ -1,4 +1,4 @@
-//! How the time to solve grows with dimension, network width and 1/δ: `cargo bench --bench growth`.
+//! How the time to solve grows with dimension, network width, blocks and 1/δ: `cargo bench --bench growth`.
 
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,21 @@ fn main() {
     }
     for delta in [1e-2, 1e-4, 1e-6, 1e-8, 1e-10] {
         measure("minimum in 4 dimensions, by δ", &format!("{delta:e}"), &minimum(4), delta, true);
+    }
+    for blocks in [2, 3, 4, 5] {
+        measure("game, by blocks", &blocks.to_string(), &game(blocks), 1e-3, true);
+    }
+    for dimension in [1, 2, 3] {
+        measure("control, by states", &dimension.to_string(), &control(dimension, 0.05), 1e-3, true);
+    }
+    for dimension in [2, 3, 4, 5] {
+        measure("bound on a sphere, by dimension", &dimension.to_string(), &sphere(dimension), 1e-3, true);
+    }
+    for delta in [1e-2, 1e-3, 1e-4, 1e-5] {
+        measure("control with δ to spare, by δ", &format!("{delta:e}"), &control(1, delta), delta, true);
+    }
+    for delta in [1e-2, 1e-4, 1e-6, 1e-8] {
+        measure("bound on a circle, by δ", &format!("{delta:e}"), &sphere(2), delta, true);
     }
 }
 
@@ -89,4 +104,32 @@ fn network(width: usize) -> String {
     }
     let inputs = ["x", "y", "z"].map(|name| format!("(declare-const {name} Real [-2, 2])")).concat();
     format!("{inputs} (assert (> (+{units}) 0.05))")
+}
+
+/// Two players add to a sum in turn. The second must end near zero, and can all but undo each move.
+fn game(blocks: usize) -> String {
+    let moves = each(blocks, |i| if i % 2 == 0 { format!("(sin x{i})") } else { format!("x{i}") });
+    let prefix = each(blocks, |i| format!("({} ((x{i} Real [-1, 1]))", ["forall", "exists"][i % 2]));
+    let limit = if blocks.is_multiple_of(2) { 0.3 } else { 1.15 };
+    format!("(assert {prefix} (<= (abs (+ {moves})) {limit}){})", ")".repeat(blocks))
+}
+
+/// For each state of a ring of unstable cells, some inputs keep it in its box. They have `spare` to spare.
+fn control(n: usize, spare: f64) -> String {
+    let limit = 0.5 * 1_f64.sin() + spare;
+    let states = each(n, |i| format!("(x{i} Real [-1, 1])"));
+    let inputs = each(n, |i| format!("(u{i} Real [-{limit}, {limit}])"));
+    let stays = each(n, |i| format!("(<= (abs (+ x{i} (* 0.5 (sin x{})) u{i})) 1)", (i + 1) % n));
+    format!("(assert (forall ({states}) (exists ({inputs}) (and {stays}))))")
+}
+
+/// The least bound on a sum of sines over the unit sphere, which is a premise.
+fn sphere(n: usize) -> String {
+    let bound = each(n, |i| format!("(x{i} Real [-2, 2])"));
+    let (radius, sum) = (each(n, |i| format!("(* x{i} x{i})")), each(n, |i| format!("(sin x{i})")));
+    format!(
+        "(declare-const c Real [0, 10])
+         (assert (forall ({bound}) (=> (= (+ {radius}) 1) (<= (+ {sum}) c))))
+         (minimize c)"
+    )
 }
