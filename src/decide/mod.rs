@@ -83,8 +83,7 @@ fn solve_as(problem: &Problem, settings: &Settings, monitor: &Monitor, reading: 
     } else {
         exchange.decide(cx, normal.ground)
     };
-    let is_weakened = matches!(verdict, Verdict::Witness(Witness { exact: false, .. }));
-    let lost_premise = is_weakened && exchange.has_lost_a_premise(cx);
+    let lost_premise = matches!(&verdict, Verdict::Witness(Witness { exact: false, point }) if exchange.has_lost_a_premise(cx, point));
     let witness = if let Verdict::Witness(witness) = &verdict { Some(&witness.point) } else { None };
     let name = |var| terms.name(var).to_owned();
     let picture =

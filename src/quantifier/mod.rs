@@ -49,6 +49,8 @@ pub struct Exchange {
     /// Kept if a proof is wanted.
     records: Vec<Instance>,
     shallow: usize,
+    /// The witnesses that needed an equation in a premise weakened. The one returned may not be the last tried.
+    vacuous: Vec<Assignment>,
 }
 
 impl Exchange {
@@ -184,6 +186,9 @@ impl Exchange {
             Aim::Exact { .. } | Aim::Near { .. } => true,
         };
         let (finding, is_nested) = self.judge(cx, &witness, wants_room);
+        if matches!(finding, Finding::Holds { exact: false }) && self.has_lost_an_equation() {
+            self.vacuous.push(witness.point.clone());
+        }
         match finding {
             Finding::Holds { exact } => Ok(selection
                 .offer(cx, outer, Witness { exact, ..witness }, candidate.is_clean)?
@@ -323,9 +328,16 @@ impl Exchange {
         if self.nested.is_empty() { formulas.or(queries) } else { Formula::TRUE }
     }
 
-    /// Whether the last witness meets some clause only because weakening empties its premise.
-    pub fn has_lost_a_premise(&self, cx: &mut Context) -> bool {
-        self.universals.iter().any(|universal| universal.has_lost_its_premise(cx))
+    /// Whether an equation in a premise was weakened at the last candidate.
+    fn has_lost_an_equation(&self) -> bool {
+        self.universals.iter().any(Universal::has_lost_equations)
             || self.nested.iter().filter_map(Nested::original).any(|alternation| alternation.has_lost_premise)
+    }
+
+    /// Whether `witness` meets some clause only because weakening empties its premise.
+    pub fn has_lost_a_premise(&self, cx: &mut Context, witness: &Assignment) -> bool {
+        self.vacuous.contains(witness)
+            || self.has_lost_an_equation()
+            || self.universals.iter().any(|universal| universal.has_lost_its_premise(cx))
     }
 }

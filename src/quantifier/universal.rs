@@ -138,6 +138,10 @@ impl Universal {
         self.has_equations
     }
 
+    pub fn has_lost_equations(&self) -> bool {
+        self.has_lost_equations && !self.has_held_as_written
+    }
+
     /// In "no y beats x", a counterexample is itself the best candidate so far.
     pub fn as_candidate(&self, counterexample: &Assignment) -> Option<Assignment> {
         mirror(counterexample, &self.clause.variables, &self.unknowns)
@@ -325,12 +329,12 @@ impl Universal {
     }
 
     /// Whether the clause was last proved within ε only, and has a premise that nothing meets by
-    /// so much: an equation, inequalities that can be met as written, or one that only a pole meets.
+    /// so much: inequalities that can be met as written, or one that only a pole meets.
     pub fn has_lost_its_premise(&self, cx: &mut Context) -> bool {
         if self.has_held_as_written {
             return false;
         }
-        if self.has_lost_equations || self.may_be_confined {
+        if self.may_be_confined {
             return true;
         }
         let epsilon = rational::from_f64(cx.settings.epsilon);

@@ -114,3 +114,13 @@ fn hundreds_of_blocks_are_given_up() {
     let run = solve("", format!("(assert {prefix} (> (sin (+{sum})) 0){}) (check-sat)", ")".repeat(120)));
     assert!(run.stdout == "unknown\n" && run.stderr.contains("precision"), "{run:?}");
 }
+
+#[test]
+fn a_lost_premise_is_warned_of_though_other_candidates_follow() {
+    let script = "(declare-const w Real [0, 1])
+        (assert (forall ((y Real [-1, 1]))
+          (=> (= (^ (sin y) 4) (^ (sin w) 4)) (exists ((b Bool)) (< (+ w 0.1) (ite b (* 0.9 y) y))))))
+        (check-sat)";
+    let run = solve("--timeout 60", script);
+    assert!(run.stdout == "unsat\n" || run.stderr.contains("empties its premise"), "{run:?}");
+}
