@@ -1,11 +1,19 @@
 //! Smooth functions of one model.
 
+use std::sync::OnceLock;
+
 use super::model::{Basis, MAX_DEGREE, Model, centre_and_radius};
 use crate::check::Range;
 use crate::term::Function::{self, *};
 
 /// A line's distance from a curve is bounded on this many pieces.
 const PIECES: usize = 4;
+
+/// The series of these functions are kept for each cell of a grid, since inari takes microseconds for a value.
+const TABULATED: [Function; 5] = [Exp, Sin, Cos, Tanh, Atan];
+/// The cells are centred on the multiples of this, up to `REACH` of them from zero.
+const STEP: f64 = 1.0 / 32.0;
+const REACH: usize = 1024;
 
 type Series = [Range; MAX_DEGREE + 2];
 
@@ -22,7 +30,35 @@ fn number(k: usize) -> Range {
     Range::point(k as f64)
 }
 
+fn horner(series: &[Range], offset: Range) -> Range {
+    series.iter().rev().copied().reduce(|sum, c| sum * offset + c).unwrap_or(Range::ZERO)
+}
+
 impl Curve {
+    /// For each cell that covers `x`, its centre, the series there, and the series all over it.
+    fn cells(self, x: Range) -> Option<impl Iterator<Item = &'static (Range, Series, Series)>> {
+        type Cell = OnceLock<Box<(Range, Series, Series)>>;
+        static CELLS: [[Cell; 2 * REACH + 1]; TABULATED.len()] =
+            [const { [const { OnceLock::new() }; _] }; _];
+        let Self::Call(function) = self else { return None };
+        let table = &CELLS[TABULATED.iter().position(|&f| f == function)?];
+        let [first, last] = [x.lo, x.hi].map(|end| (end / STEP).round() + REACH as f64);
+        let cell = move |index: usize| {
+            let centre = Range::point((index as f64 - REACH as f64) * STEP);
+            let series = |x: Range| self.series(x, x.call(function), MAX_DEGREE + 1);
+            &**table[index].get_or_init(|| {
+                Box::new((centre, series(centre), series(centre + Range::UNIT * Range::point(STEP / 2.0))))
+            })
+        };
+        (x.magnitude() <= REACH as f64 * STEP).then(|| (first as usize..=last as usize).map(cell))
+    }
+
+    /// The Taylor coefficient of this order at each point of `x`, where the values are `y`.
+    fn coefficient(self, x: Range, y: Range, order: usize) -> Range {
+        let tabulated = self.cells(x).and_then(|cells| cells.map(|cell| cell.2[order]).reduce(Range::hull));
+        tabulated.unwrap_or_else(|| self.series(x, y, order)[order])
+    }
+
     /// Whether it is continuous on `x`, and smooth inside.
     pub fn admits(self, x: Range) -> bool {
         x.is_bounded()
@@ -37,6 +73,12 @@ impl Curve {
     }
 
     pub fn value(self, x: Range) -> Range {
+        if x.is_point()
+            && let Some(&(centre, mut series, around)) = self.cells(x).and_then(|mut cells| cells.next())
+        {
+            series[MAX_DEGREE + 1] = around[MAX_DEGREE + 1];
+            return horner(&series, x - centre);
+        }
         match self {
             Self::Call(function) => x.call(function),
             Self::Reciprocal => Range::ONE / x,
@@ -108,16 +150,10 @@ impl Curve {
         let y = self.between(x, ends);
         let centre = point(inner.coefficients[0].clamp(x.lo, x.hi));
         let series = self.series(centre, self.value(centre), degree);
-        let next = self.series(x, y, degree + 1)[degree + 1];
+        let next = self.coefficient(x, y, degree + 1);
         let remainder = if next.lo >= 0.0 || next.hi <= 0.0 {
             // The remainder is then monotone on each side of the centre.
-            let miss = |end: f64, value: Range| {
-                value
-                    - series[..=degree]
-                        .iter()
-                        .rev()
-                        .fold(Range::ZERO, |sum, &c| sum * (point(end) - centre) + c)
-            };
+            let miss = |end: f64, value: Range| value - horner(&series[..=degree], point(end) - centre);
             miss(x.lo, ends[0]).hull(miss(x.hi, ends[1])).hull(Range::ZERO)
         } else {
             let odd = if degree % 2 == 0 { x - centre } else { Range::ONE };
@@ -149,8 +185,9 @@ impl Curve {
             let to = if k == PIECES { (x.hi, ends[1]) } else { (at, self.value(point(at))) };
             let piece = Range::new(from.0, to.0);
             let y = self.between(piece, [from.1, to.1]);
-            let sag =
-                Range::new(-0.25, 0.0) * (point(to.0) - point(from.0)).powi(2) * self.series(piece, y, 2)[2];
+            let sag = Range::new(-0.25, 0.0)
+                * (point(to.0) - point(from.0)).powi(2)
+                * self.coefficient(piece, y, 2);
             let chord = (from.1 - slope * point(from.0)).hull(to.1 - slope * point(to.0));
             (from, gap) = (to, gap.hull((chord + sag).clamp(y - slope * piece)));
         }

@@ -5,6 +5,8 @@
 mod curve;
 mod model;
 pub mod quadratic;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -165,7 +167,7 @@ impl Models {
                 Node::Reciprocal(_) | Node::Call(Function::Sqrt | Function::Abs | Function::Floor, _) => {
                     500 + degree * product
                 }
-                Node::Call(..) | Node::Pow(..) | Node::Atan2(..) => 10_000 + 2 * degree * product,
+                Node::Call(..) | Node::Pow(..) | Node::Atan2(..) => 4000 + 2 * degree * product,
                 _ => 500,
             }
     }

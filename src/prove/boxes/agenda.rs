@@ -78,6 +78,12 @@ impl Agenda {
         }
     }
 
+    /// The term of each row, the required ones first, and each with a say of 1.
+    pub fn terms(&self) -> Vec<(f64, Ref)> {
+        let rows = self.required.iter().chain(&self.wanted).map(|row| row.term);
+        rows.chain(self.unequal.iter().copied()).map(|term| (1.0, term)).collect()
+    }
+
     fn mark(&mut self, term: Ref) {
         self.marks[term.index()][usize::from(term.is_negated())] = true;
     }

@@ -66,7 +66,7 @@ pub fn choose(
     root: &State,
     models: Option<&Models>,
     terms: &[(f64, Ref)],
-) -> Option<(Ref, f64)> {
+) -> Option<Ref> {
     // For each node, the greatest share that is left of a leaf below it.
     let mut left = vec![0.0; graph.size()];
     let children = |term: Ref, visit: &mut dyn FnMut(Ref)| match *graph.node(term) {
@@ -117,6 +117,5 @@ pub fn choose(
     };
     let total: f64 = leaves().map(|leaf| left[leaf.index()]).sum();
     let merit = |leaf: &Ref| merits[leaf.index()] + unexplained[leaf.index()] * left[leaf.index()] / total;
-    let leaf = leaves().max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
-    Some((leaf, middle(state.range(leaf), graph.is_integer(leaf))?))
+    leaves().max_by(|a, b| merit(a).total_cmp(&merit(b)))
 }

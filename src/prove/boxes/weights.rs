@@ -20,7 +20,26 @@ pub fn spread(model: &Model) -> f64 {
     model.norms[1..].iter().sum::<f64>() + model.error
 }
 
-pub fn is_positive(models: &Models, weights: &[(f64, Ref)], work: &mut u64) -> bool {
+/// Weights that refute `rows`. Those from the index `alone` on are first tried one by one.
+pub fn refutation(
+    lp: &mut Minimax,
+    models: &Models,
+    rows: &[Row],
+    alone: usize,
+    work: &mut u64,
+) -> Option<Weights> {
+    let single = |row: &Row| {
+        let centre = models.model(row.term).coefficients[0];
+        let sign = if row.is_equation { centre.signum() } else { row.sign };
+        (sign * centre > 0.0).then(|| vec![(sign, row.term)])
+    };
+    rows[alone..].iter().filter_map(single).find(|one| is_positive(models, one, work)).or_else(|| {
+        let sum = if rows.len() > 1 { critical(lp, models, rows, work) } else { None };
+        sum.filter(|sum| is_positive(models, sum, work))
+    })
+}
+
+fn is_positive(models: &Models, weights: &[(f64, Ref)], work: &mut u64) -> bool {
     let (basis, sum) = (&*models.basis, models.combination(weights));
     let margin = MARGIN * spread(&sum);
     *work += 100 + (sum.coefficients.len() * (2 + weights.len())) as u64;
@@ -42,7 +61,7 @@ pub fn is_positive(models: &Models, weights: &[(f64, Ref)], work: &mut u64) -> b
 }
 
 /// The sum of `rows` that comes closest to being positive all over the box.
-pub fn critical(lp: &mut Minimax, models: &Models, rows: &[Row], work: &mut u64) -> Option<Weights> {
+fn critical(lp: &mut Minimax, models: &Models, rows: &[Row], work: &mut u64) -> Option<Weights> {
     let basis = &*models.basis;
     let end = basis.ends[if basis.variables() <= MAX_LIFTED { basis.degree().min(2) } else { 1 }];
     let is_used =
