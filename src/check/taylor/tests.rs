@@ -81,11 +81,11 @@ fn models_enclose_sampled_values() {
         }
         let mut models = Models::default();
         models.prepare(&mut graph, &state, rng.u8(1..=MAX_DEGREE as u8), &terms, &mut 0).unwrap();
-        let scaled = |(x, range)| {
-            let (centre, radius) = centre_and_radius(range);
-            (Range::point(x) - Range::point(centre)) / Range::point(radius)
+        let scaled = |&leaf: &Ref| {
+            let (centre, radius) = centre_and_radius(state.range(leaf));
+            (exact.range(leaf) - Range::point(centre)) / Range::point(radius)
         };
-        let at: Vec<Range> = point.into_iter().zip(region).map(scaled).collect();
+        let at: Vec<Range> = models.leaves.iter().map(scaled).collect();
         assert!(models.narrow(&graph, &mut state, &terms).is_ok(), "seed {seed}");
         for &term in &terms {
             let (model, truth) = (models.model(term), exact.range(term));

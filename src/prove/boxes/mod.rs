@@ -76,6 +76,7 @@ impl Search {
             return Ok(());
         }
         let region = region(&prover.checker);
+        log::trace!("box {} at depth {}: {region:?}", self.boxes, prover.open());
         let Checker { graph, state, models, work, .. } = &mut prover.checker;
         *work += 150 * state.size() as u64;
         if sample::satisfies(graph, state, |leaf| split::typical(state.range(leaf), graph.is_integer(leaf))) {
