@@ -98,6 +98,7 @@ impl Models {
                         stack.push((if holds { a } else { b }, false))
                     }
                     Node::Ite(_, a, b) => stack.extend([(a, false), (b, false)]),
+                    _ if let Some((_, a)) = through_tanh(graph, term) => stack.push((a, false)),
                     _ => node.for_each_ref(|child| stack.push((child, false))),
                 }
                 continue;
@@ -227,18 +228,19 @@ impl Models {
                     .filter(|product| product.error <= centre_and_radius(range).1)
                     .map(|product| (product, range))
             }
-            // The logistic function's model converges over far wider boxes than those of its parts.
-            Node::Reciprocal(a)
-                if let Node::Sum(_, summands) = graph.node(a)
-                    && graph.numbers(a) == [one, one]
-                    && let Node::Call(Function::Exp, exponent) = *graph.node(summands[0].1) =>
-            {
-                let tanh = compose(
-                    Curve::Call(Function::Tanh),
-                    &self.sum(Range::ZERO, &[(half, self.entry(exponent))]),
-                )?;
-                let (model, range) = self.sum(half, &[(-half, &tanh)]);
-                Some((model, range.clamp(one / self.range(a).clamp(Range::new(1.0, f64::INFINITY)))))
+            _ if let Some((function, a)) = through_tanh(graph, term) => {
+                let scale = if function == Function::Exp { half } else { one };
+                let tanh =
+                    compose(Curve::Call(Function::Tanh), &self.sum(Range::ZERO, &[(scale, self.entry(a))]));
+                let tanh = tanh.unwrap_or_else(|| {
+                    let range = (scale * self.range(a)).call(Function::Tanh);
+                    (basis.constant(range), range)
+                });
+                Some(if function == Function::Exp {
+                    self.sum(half, &[(-half, &tanh)])
+                } else {
+                    self.sum(one, &[(-one, &(basis.product(&tanh.0, &tanh.0), tanh.1.powi(2)))])
+                })
             }
             Node::Reciprocal(a) => compose(Curve::Reciprocal, self.entry(a)),
             Node::Call(Function::Abs, a) => {
@@ -321,6 +323,21 @@ impl Models {
         let tangent = self.product(&across, &reciprocal);
         let turn = Curve::Call(Function::Atan).compose(&self.basis, &tangent.0, tangent.1)?;
         Some(self.sum(sine.atan2(cosine), &[(Range::ONE, &turn)])).filter(|(model, _)| model.error < 0.5)
+    }
+}
+
+/// The function and the argument of 1 / (1 + exp a) or 1 / cosh² a. Written with `tanh`, their models converge over
+/// far wider boxes than those of their parts.
+fn through_tanh(graph: &Graph, term: Ref) -> Option<(Function, Ref)> {
+    let &Node::Reciprocal(divisor) = graph.node(term) else { return None };
+    let (function, call) = match graph.node(divisor) {
+        Node::Sum(_, summands) if graph.numbers(divisor) == [Range::ONE; 2] => (Function::Exp, summands[0].1),
+        Node::Product(factors) if let [(call, 2)] = factors[..] => (Function::Cosh, call),
+        _ => return None,
+    };
+    match *graph.node(call) {
+        Node::Call(own, a) if own == function => Some((function, a)),
+        _ => None,
     }
 }
 

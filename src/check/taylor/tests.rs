@@ -24,6 +24,10 @@ fn draw(rng: &mut Rng, graph: &mut Graph, terms: &[Ref]) -> Ref {
         0..=2 => Node::Sum(p, vec![(q, a), (Rational::ONE, b)]),
         3 | 4 => Node::Product(vec![(a, rng.u32(1..4)), (b, rng.u32(..3))]),
         5 if rng.bool() => Node::Reciprocal(a),
+        5 if rng.bool() => {
+            let cosh = graph.build(Node::Call(Cosh, a));
+            Node::Reciprocal(graph.product(vec![(cosh, 2)]))
+        }
         5 => {
             let exp = graph.build(Node::Call(Exp, a));
             Node::Reciprocal(graph.sum(Rational::ONE, vec![(Rational::ONE, exp)]))
