@@ -13,6 +13,7 @@ mod lemma;
 mod multistart;
 mod step;
 mod tangent;
+pub mod weights;
 
 use self::cdcl::Cdcl;
 pub use self::cdcl::simplex;

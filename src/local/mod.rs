@@ -7,11 +7,13 @@
 mod linear;
 mod lp;
 mod nlopt;
+mod nonnegative;
 mod projection;
 #[cfg(test)]
 mod tests;
 
 pub use self::nlopt::Stopping;
+pub use self::nonnegative::{SparseColumn, support};
 pub use lp::Minimax;
 
 use crate::interval::Interval;

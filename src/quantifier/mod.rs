@@ -12,6 +12,7 @@ mod paper;
 mod pole;
 mod record;
 mod root;
+mod template;
 mod trial;
 mod universal;
 
@@ -20,6 +21,7 @@ use self::aim::Selection;
 use self::nested::{Lineage, Nested};
 pub use self::record::Instance;
 pub use self::root::Root;
+use self::template::Template;
 use self::universal::{Counterexample, Finding, Universal};
 use crate::ground::{Candidate, Ground, Mode, Step};
 use crate::normal::{Clause, Formula, Formulas, Normal, extract};
@@ -41,6 +43,8 @@ pub struct Exchange {
     unrefereed: Option<Formula>,
     /// A candidate to try before the outer solver is asked.
     queued: Option<Candidate>,
+    /// Only while one formula is decided, for it knows nothing of demands that join the outer search.
+    template: Option<Template>,
     /// All the unknowns, in order.
     variables: Vec<Var>,
     instances: Vec<Formula>,
@@ -114,7 +118,10 @@ impl Exchange {
         if let Some(solution) = cx.settings.watched.as_ref().filter(|_| !is_closed) {
             outer.watch(solution);
         }
-        self.next(cx, &mut outer, Aim::Room, &|_, _| true)
+        self.template = self.nested.is_empty().then(|| Template::new(cx, formula));
+        let verdict = self.next(cx, &mut outer, Aim::Room, &|_, _| true);
+        self.template = None;
+        verdict
     }
 
     /// As [`decide`](Self::decide), by the published procedure.
@@ -167,9 +174,11 @@ impl Exchange {
             };
         log::debug!("candidate {:?}", candidate.point);
 
+        // A point that comes with its proof is not traded for simpler fractions.
+        let is_proved = self.universals.iter().any(|universal| universal.is_proved_at(&candidate.point));
         let grade = |cx: &mut Context, point: &Assignment| {
             Some(trial::grade(cx, outer.cost(), point, self.unrefereed))
-                .filter(|_| is_wanted(cx, point))
+                .filter(|_| is_wanted(cx, point) && (!is_proved || *point == candidate.point))
                 .unwrap_or(Grade::Unproved)
         };
         let refereed = selection
@@ -217,6 +226,9 @@ impl Exchange {
                 self.instances.extend(learned);
                 outer.seed(&candidate.point);
                 selection.advance();
+                if let Some(template) = self.template.as_mut().filter(|_| self.queued.is_none()) {
+                    self.queued = template.propose(cx, &mut self.universals, &candidate.point);
+                }
                 Ok(None)
             }
         }

@@ -6,9 +6,9 @@
 use super::pole::Poles;
 use super::root::{self, Root};
 use super::{instance, negation};
-use crate::ground::{Candidate, Ground, Mode, Step};
+use crate::ground::{Candidate, Ground, Mode, Step, weights};
 use crate::normal::{Atom, Clause, Formula, Relation, Role, declared_ranges};
-use crate::search::policy::{AS_WRITTEN_WEIGHT, FIRST_QUERY};
+use crate::search::policy::{AS_WRITTEN_WEIGHT, FIRST_QUERY, FIRST_WEIGHTS, WEIGHTS_FOR_QUERY};
 use crate::search::{Context, Reason, Technique};
 use crate::term::{Assignment, Var, rational};
 use crate::threshold::Threshold;
@@ -24,6 +24,8 @@ pub struct Universal {
     pub clause: Clause,
     /// The variables that are free in it.
     pub unknowns: Vec<Var>,
+    /// A candidate at which weights have proved it as written.
+    pub proved_at: Option<Assignment>,
     index: usize,
     poles: Poles,
     /// Whether the unknowns occur in several atoms, so that a premise may follow them.
@@ -112,6 +114,7 @@ impl Universal {
             clause,
             unknowns,
             as_written,
+            proved_at: None,
             strengthened: None,
             last_counterexample: None,
             has_held_as_written: false,
@@ -147,11 +150,23 @@ impl Universal {
         mirror(counterexample, &self.clause.variables, &self.unknowns)
     }
 
+    pub fn is_proved_at(&self, candidate: &Assignment) -> bool {
+        self.proved_at.as_ref() == Some(candidate)
+    }
+
     /// Puts `candidate` to the clause.
     pub fn examine(&mut self, cx: &mut Context, candidate: &Assignment, demand: Demand) -> Finding {
+        if self.is_proved_at(candidate) {
+            self.has_held_as_written = true;
+            return Finding::Holds { exact: true };
+        }
         let slack = if cx.settings.exact { 0.0 } else { 1e-4 * cx.settings.delta };
         let mut strict = Some(self.pose(cx, self.as_written, candidate, slack));
         let mut tolerant: Option<Query> = None;
+        let mut unweighed = strict
+            .as_ref()
+            .filter(|query| !query.has_lost_poles && cx.settings.uses(Technique::Weights))
+            .map(|query| (query.formula, cx.work() + FIRST_WEIGHTS));
         (self.has_held_as_written, self.has_lost_equations) = (false, false);
         let mut turn = if demand == Demand::Glance { 0 } else { FIRST_QUERY };
         loop {
@@ -190,6 +205,12 @@ impl Universal {
                     Some(finding) => return finding,
                     None => {}
                 }
+            }
+            if let Some((query, _)) = unweighed.take_if(|(_, due)| cx.work() >= *due)
+                && weights::refutes(cx, query, WEIGHTS_FOR_QUERY)
+            {
+                self.has_held_as_written = true;
+                return Finding::Holds { exact: true };
             }
             turn = (2 * turn).min(1 << 50);
         }

@@ -95,3 +95,13 @@ pub const GLANCE: u64 = 200_000_000;
 /// What a candidate first gets for a clause that alternates. If that is not enough another is tried, with
 /// twice as much, for one that has little room can be far harder to prove than the next.
 pub const FIRST_GAME: u64 = 100_000_000;
+
+/// Weights on products of premises are sought once an exchange, or one query, has done this much work.
+pub const FIRST_WEIGHTS: u64 = 30_000_000;
+/// What they get to refute a query.
+pub const WEIGHTS_FOR_QUERY: u64 = FIRST_WEIGHTS / 10;
+
+/// What they get to find a candidate, after `work` on the exchange. Most attempts end far sooner.
+pub fn work_for_template(work: u64) -> u64 {
+    16 * work
+}

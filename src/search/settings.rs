@@ -23,6 +23,7 @@ pub enum Technique {
     Asymptotics,
     Tangents,
     ClauseLearning,
+    Weights,
 }
 
 /// The caller ensures that `0 < inner_delta < epsilon < delta`.

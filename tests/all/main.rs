@@ -25,5 +25,6 @@ mod proofs;
 mod regressions;
 mod replies;
 mod search;
+mod templates;
 mod undefined;
 mod verify;
