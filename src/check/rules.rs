@@ -296,7 +296,7 @@ impl Checker {
         }
         if !self.state.is_refuted {
             let form = Form::new(&self.graph, Some(&self.state), rows, centre, &mut self.work)?;
-            self.state.is_refuted = form.is_positive(&mut self.work)? || is_strict;
+            self.state.is_refuted = form.proves_positive(&mut self.work)? || is_strict;
         }
         if !self.state.is_refuted {
             for (at, term) in centre {

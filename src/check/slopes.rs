@@ -56,7 +56,7 @@ impl Form {
     }
 
     /// Whether the sum is positive everywhere, or else everywhere but at the centre. It is a flaw if neither is shown.
-    pub fn is_positive(mut self, work: &mut u64) -> Result<bool, Flaw> {
+    pub fn proves_positive(mut self, work: &mut u64) -> Result<bool, Flaw> {
         let is_zero = |number: &Number| number.as_exact().is_some_and(Rational::is_zero);
         let is_flat = is_zero(&self.value) && self.gradient.iter().all(is_zero);
         if !is_flat {

@@ -1,7 +1,7 @@
 //! Consequences of a formula that help to refute it, derived once a search has failed to be quick.
 
 use super::multistart::Multistart;
-use super::tangent;
+use super::{definite, tangent};
 use crate::branch::{Tree, is_vast};
 use crate::contract::Asymptote;
 use crate::interval::Interval;
@@ -28,6 +28,8 @@ pub struct Lemmas {
     next: u64,
     /// Whether the tree's root still holds all that is searched, as bounds and tangents assume.
     is_whole: bool,
+    /// The constraints, until they have been tried as quadratic forms.
+    unexpanded: Vec<Formula>,
 }
 
 fn vast_slots(tree: &Tree) -> Vec<Slot> {
@@ -36,7 +38,7 @@ fn vast_slots(tree: &Tree) -> Vec<Slot> {
 
 impl Lemmas {
     pub fn new(constraints: Vec<Formula>) -> Self {
-        Self { unfactored: constraints, next: FIRST_LEMMAS, is_whole: true }
+        Self { unexpanded: constraints.clone(), unfactored: constraints, next: FIRST_LEMMAS, is_whole: true }
     }
 
     /// Notes a formula that has joined the system when the tree had done `work`.
@@ -61,6 +63,13 @@ impl Lemmas {
         self.add_factored(cx, system, tree);
         if tree.work() >= self.next && self.is_whole {
             self.confine(cx, system, tree, FIRST_LEMMAS.max(tree.work() / 8));
+            let constraints = std::mem::take(&mut self.unexpanded);
+            if cx.settings.uses(Technique::QuadraticForms) {
+                let (left, work) =
+                    definite::reduced(&mut cx.formulas, &constraints, system.tape.variables(), tree.root());
+                left.into_iter().for_each(|left| system.add(&cx.formulas, left));
+                cx.spend(work);
+            }
             Self::add_tangents(cx, system, tree.root(), multistart);
             self.next = 4 * tree.work().max(FIRST_LEMMAS);
         }

@@ -8,6 +8,7 @@
 
 mod cdcl;
 mod clearance;
+pub mod definite;
 mod icp;
 mod lemma;
 mod multistart;

@@ -9,6 +9,7 @@ mod lp;
 mod nlopt;
 mod nonnegative;
 mod projection;
+pub mod semidefinite;
 #[cfg(test)]
 mod tests;
 

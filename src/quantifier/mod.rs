@@ -6,6 +6,7 @@
 mod aim;
 mod alternation;
 mod instance;
+mod lyapunov;
 mod negation;
 mod nested;
 mod paper;
@@ -18,6 +19,7 @@ mod universal;
 
 pub use self::aim::Aim;
 use self::aim::Selection;
+use self::lyapunov::Suggestion;
 use self::nested::{Lineage, Nested};
 pub use self::record::Instance;
 pub use self::root::Root;
@@ -25,7 +27,7 @@ use self::template::Template;
 use self::universal::{Counterexample, Finding, Universal};
 use crate::ground::{Candidate, Ground, Mode, Step};
 use crate::normal::{Clause, Formula, Formulas, Normal, extract};
-use crate::search::{Context, Reason, Verdict, Witness, policy};
+use crate::search::{Context, Reason, Technique, Verdict, Witness, policy};
 use crate::term::{Assignment, Grade, Var, rational};
 
 /// How many shallow counterexamples, for each unknown, are followed in the hope of an exact witness.
@@ -45,6 +47,8 @@ pub struct Exchange {
     queued: Option<Candidate>,
     /// Only while one formula is decided, for it knows nothing of demands that join the outer search.
     template: Option<Template>,
+    /// The formula that [`decide`](Self::decide) was given, until the clauses have been tried as quadratic forms.
+    before_forms: Option<Formula>,
     /// All the unknowns, in order.
     variables: Vec<Var>,
     instances: Vec<Formula>,
@@ -118,9 +122,11 @@ impl Exchange {
         if let Some(solution) = cx.settings.watched.as_ref().filter(|_| !is_closed) {
             outer.watch(solution);
         }
+        self.before_forms =
+            Some(formula).filter(|_| !is_closed && cx.settings.uses(Technique::QuadraticForms));
         self.template = self.nested.is_empty().then(|| Template::new(cx, formula));
         let verdict = self.next(cx, &mut outer, Aim::Room, &|_, _| true);
-        self.template = None;
+        (self.template, self.before_forms) = (None, None);
         verdict
     }
 
@@ -165,6 +171,7 @@ impl Exchange {
         is_wanted: Filter,
         selection: &mut Selection,
     ) -> Result<Option<Verdict>, Reason> {
+        self.try_forms(cx, outer);
         let candidate =
             match self.queued.take().map_or_else(|| outer.run(cx, selection.until()), Step::Candidate) {
                 Step::Candidate(candidate) => candidate,
@@ -230,6 +237,32 @@ impl Exchange {
                     self.queued = template.propose(cx, &mut self.universals, &candidate.point);
                 }
                 Ok(None)
+            }
+        }
+    }
+
+    /// Takes the suggestion of a semidefinite program, once that is due.
+    fn try_forms(&mut self, cx: &mut Context, outer: &mut Ground) {
+        let dimension =
+            || self.universals.iter().map(|universal| universal.clause.variables.len()).max().unwrap_or(0);
+        let is_due = |_: &mut Formula| {
+            self.instances.len() >= policy::counterexamples_before_forms(dimension(), cx.settings.exact)
+        };
+        let Some(ground) = self.before_forms.take_if(is_due) else { return };
+        let clauses: Vec<&Clause> = self.universals.iter().map(|universal| &universal.clause).collect();
+        match lyapunov::suggest(cx, ground, &self.variables, &clauses) {
+            None => {}
+            Some(Suggestion::Candidate(point)) => {
+                outer.seed(&point);
+                self.queued = Some(Candidate { point, has_room: true, is_clean: true });
+            }
+            Some(Suggestion::Instances(points)) => {
+                for (index, point, scale) in points {
+                    let found = self.universals[index].magnified(cx, point, scale);
+                    let learned = self.learn(cx, outer, &Assignment::default(), found, false);
+                    learned.iter().for_each(|&instance| outer.add(cx, instance));
+                    self.instances.extend(learned);
+                }
             }
         }
     }

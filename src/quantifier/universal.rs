@@ -137,6 +137,28 @@ impl Universal {
         }
     }
 
+    /// The instance at `point`, with its weak atoms divided by `scale`, so that δ does not hide them.
+    pub fn magnified(&mut self, cx: &mut Context, point: Assignment, scale: f64) -> Counterexample {
+        let [instance, _] = self.instance(cx, &Assignment::default(), &point);
+        let instance = cx.formulas.map(instance, |formulas, atom| {
+            let factor = rational::from_f64(if atom.role == Role::Weak {
+                (-scale.log2().round()).exp2()
+            } else {
+                1.0
+            });
+            let expr = formulas.exprs.scale(atom.expr, factor);
+            formulas.atom(Atom { expr, ..atom })
+        });
+        Counterexample {
+            clause: self.index,
+            point,
+            instances: vec![instance],
+            terms: None,
+            root: None,
+            is_deep: true,
+        }
+    }
+
     pub fn has_equations(&self) -> bool {
         self.has_equations
     }

@@ -105,3 +105,9 @@ pub const WEIGHTS_FOR_QUERY: u64 = FIRST_WEIGHTS / 10;
 pub fn work_for_template(work: u64) -> u64 {
     16 * work
 }
+
+/// How many counterexamples are followed before the clauses are tried as quadratic forms. In few
+/// dimensions they are quicker, unless the witness must be exact.
+pub fn counterexamples_before_forms(dimension: usize, is_exact: bool) -> usize {
+    if dimension >= 7 || is_exact { 0 } else { 48 }
+}

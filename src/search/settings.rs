@@ -22,6 +22,7 @@ pub enum Technique {
     Factoring,
     Asymptotics,
     Tangents,
+    QuadraticForms,
     ClauseLearning,
     Weights,
 }

@@ -7,6 +7,7 @@ mod enclosure;
 mod monomial;
 mod point;
 mod polynomial;
+mod quadratic;
 mod system;
 mod taylor;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub use enclosure::Enclosures;
 pub use monomial::Monomials;
 pub use point::Values;
 pub use polynomial::Polynomial;
+pub use quadratic::{QuadraticForm, cholesky, solve_factored};
 pub use system::{Agenda, Row, System};
 pub use taylor::{Models, Plan};
 

@@ -6,6 +6,7 @@
 mod factor;
 mod rewrite;
 mod simplify;
+mod tangent;
 mod value;
 
 use indexmap::IndexSet;
