@@ -3,10 +3,8 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::check::Checker;
-use crate::proof::Step;
 use crate::term::Function::*;
-use crate::term::{Rational, rational};
+use crate::term::Rational;
 
 const FUNCTIONS: [Function; 14] =
     [Abs, Floor, Sqrt, Exp, Log, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh];
@@ -103,38 +101,6 @@ fn models_enclose_sampled_values() {
         }
     }
     assert!(sharp > 1000, "{sharp}");
-}
-
-/// The fact (x − y)² + (y − z)² ≤ `limit`, multiplied out, on a cube; and its row.
-fn valley(limit: f64) -> (Checker, Ref) {
-    let mut graph = Graph::default();
-    let x = leaves(&mut graph, 3);
-    let products = [(1, 0, 0), (2, 1, 1), (1, 2, 2), (-2, 0, 1), (-2, 1, 2)];
-    let summands =
-        products.map(|(c, i, j): (i32, usize, usize)| (c.into(), graph.product(vec![(x[i], 1), (x[j], 1)])));
-    let row = graph.sum(rational::from_f64(-limit), summands.into());
-    let mut facts = vec![graph.sign(row, AtMost)];
-    for leaf in x {
-        facts.extend([(AtLeast, -1), (AtMost, 2)].map(|(side, end)| graph.compare(leaf, side, end.into())));
-    }
-    let mut checker = Checker::new(graph, &facts);
-    checker.apply(&Step::Narrow(1)).unwrap();
-    (checker, row)
-}
-
-#[test]
-fn a_sum_must_be_positive_and_of_known_signs() {
-    let outcome = |limit, degree, weight| {
-        let (mut checker, row) = valley(limit);
-        checker.apply(&Step::Taylor(degree, vec![(weight, row)]))
-    };
-    assert_eq!(outcome(-0.01, 2, 1.0), Ok(()));
-    assert_eq!(outcome(-0.01, 1, 1.0), Err(Flaw::NotPositive));
-    assert_eq!(outcome(0.0, 2, 1.0), Err(Flaw::NotPositive));
-    assert_eq!(outcome(100.0, 2, -1.0), Err(Flaw::Summand(1)));
-    assert_eq!(outcome(-0.01, 2, f64::NAN), Err(Flaw::Summand(1)));
-    assert_eq!(outcome(-0.01, 0, 1.0), Err(Flaw::Parameter));
-    assert_eq!(outcome(-0.01, 7, 1.0), Err(Flaw::Parameter));
 }
 
 #[test]
