@@ -14,6 +14,9 @@ fn main() {
     for count in [1, 2, 3, 4] {
         measure("Lyapunov function, by dimension", &(2 * count).to_string(), &lyapunov(count), 1e-4, true);
     }
+    for states in [4, 8, 12, 20, 28, 40] {
+        measure("ring of pendula, by states", &states.to_string(), &ring(states), 1e-4, true);
+    }
     for width in [10, 100, 1000] {
         measure("network, by width", &width.to_string(), &network(width), 1e-4, false);
     }
@@ -41,7 +44,7 @@ fn main() {
 fn measure(family: &str, size: &str, script: &str, delta: f64, has_witness: bool) {
     let run = |_| {
         let start = Instant::now();
-        let mut solver = Solver::new(Options::default().delta(delta).timeout(Duration::from_secs(20)))
+        let mut solver = Solver::new(Options::default().delta(delta).timeout(Duration::from_secs(60)))
             .expect("the options are valid");
         solver.load(script).expect("the script is valid");
         let answer = solver.check();
@@ -89,6 +92,22 @@ fn lyapunov(count: usize) -> String {
     });
     let claim = format!("(and (>= (+ {value}) (* 0.1 r)) (<= (+ {rate}) (* -0.1 r)))");
     format!("{unknowns} (assert (forall ({bound}) (let ((r (+ {radius}))) (=> (<= 0.1 r 1) {claim}))))")
+}
+
+/// A Lyapunov function with every monomial of degree two, on a box, for a ring of pendula with `n` states.
+fn ring(n: usize) -> String {
+    let pairs = |text: &dyn Fn(usize, usize) -> String| each(n, |i| each(i + 1, |j| text(i, j)));
+    let unknowns = pairs(&|i, j| format!("(declare-const c{i}_{j} Real [-10, 10])"));
+    let value = pairs(&|i, j| format!("(* c{i}_{j} x{i} x{j})"));
+    let rate = pairs(&|i, j| format!("(* c{i}_{j} (+ (* x{i} f{j}) (* f{i} x{j})))"));
+    let flow = each(n / 2, |k| {
+        let (p, q, next) = (2 * k, 2 * k + 1, (2 * k + 2) % n);
+        format!("(f{p} x{q}) (f{q} (- (* 0.2 (- x{next} x{p})) (sin x{p}) x{q}))")
+    });
+    let (bound, radius) =
+        (each(n, |i| format!("(x{i} Real [-1, 1])")), each(n, |i| format!("(* x{i} x{i})")));
+    let claim = format!("(and (>= (+ {value}) (* 0.1 r)) (<= (+ {rate}) (* -0.1 r)))");
+    format!("{unknowns} (assert (forall ({bound}) (let ({flow} (r (+ {radius}))) {claim})))")
 }
 
 /// Whether a network in three inputs ever differs by 0.05 from a copy with slightly other weights.

@@ -73,7 +73,7 @@ impl Nearby {
         let region: Vec<Interval> =
             region.into_iter().map(|range| range.unwrap_or(Interval::ENTIRE)).collect();
         let of = |var| system.tape.slot_of(var).map_or(Interval::ENTIRE, |slot| region[slot]);
-        let range = formulas.exprs.enclosures(objective, of)[&objective];
+        let range = formulas.exprs.enclosures(&[objective], of)[&objective];
         let failure = formulas.and(sides.into_iter().chain([failure]));
         let is_proved = !range.is_empty()
             && range.is_bounded()

@@ -128,6 +128,7 @@ impl<'a> Expansion<'a> {
                 Ok(step) => steps.extend(step),
                 Err(open) => log::info!("the lemma for instance {index} ends in {open:?}"),
             }
+
             prover.proceed(until)?;
         }
         steps.into_iter().try_for_each(|step| prover.step(step))?;

@@ -1,14 +1,17 @@
 //! Instances at a root that no term names.
 
 use super::convert::{self, Meaning};
-use super::ground;
 use super::prover::{Open, Prover};
+use super::{boxes, ground};
 use crate::check::graph::{Graph, TRUE, ZERO};
 use crate::check::root::theorem;
 use crate::proof::{Axis, Comparison, Node, Ref, Step};
 use crate::quantifier::Root;
 use crate::term::Var;
 use crate::term::expr::Exprs;
+
+/// What bisection gets for one hypothesis, before the other methods join it.
+const FACE_WORK: u64 = 5_000_000;
 
 /// A use of the `Root` step.
 pub struct Existence {
@@ -77,7 +80,11 @@ impl Lemma {
             for hypothesis in hypotheses.into_iter().filter(|&hypothesis| hypothesis != TRUE) {
                 prover.step(Step::Case(!hypothesis))?;
                 skolem(prover.graph(), hypothesis).into_iter().try_for_each(|step| prover.step(step))?;
-                ground::refute(prover, until)?;
+                // A face is cleared with room to spare, so the first box seldom needs a split or an exact pivot.
+                let glance = until.min(prover.work() + FACE_WORK);
+                prover
+                    .attempt(|prover| boxes::refute(prover, glance))
+                    .or_else(|_| ground::refute(prover, until))?;
             }
             debug_assert_eq!(prover.open(), open);
             let steps = [Step::Root(axes), Step::Skolem(!conclusion)];

@@ -5,18 +5,21 @@
 //! candidate at once. If even the Hessian cannot be definite, its dual gives the instances that show it.
 //! All of this only suggests: the candidate is tried like any other, and any instance is valid.
 
+use crate::contract::Propagation;
 use crate::ground::definite::{Expansion, lifted};
 use crate::interval::Interval;
 use crate::local::semidefinite::{Block, Solution, Sparse, widest_margin};
-use crate::normal::{Clause, Connective, Formula, Relation, declared_ranges};
+use crate::normal::{Clause, Connective, Formula, Presolved, Relation, Role, declared_ranges};
 use crate::search::Context;
-use crate::tape::QuadraticForm;
+use crate::tape::{QuadraticForm, System};
 use crate::term::expr::{Expr, Substitution};
 use crate::term::{Assignment, Rational, Sort, Var, rational};
 
 const MAX_UNKNOWNS: usize = 2000;
 /// An unknown with no bounds is kept within this.
 const REACH: f64 = 100.0;
+/// A slope or a difference that is smaller is taken for rounding.
+const FLAT: f64 = 1e-7;
 /// The distances from the centre, relative to the box, at which a direction of the dual may be taken.
 const DISTANCES: [f64; 9] = [1.0 / 256.0, 1.0 / 64.0, 0.04, 0.08, 0.12, 0.18, 0.27, 0.4, 0.7];
 
@@ -37,6 +40,8 @@ struct Condition<'a> {
     premises: Vec<Expr>,
     region: Vec<Interval>,
     centre: Vec<Rational>,
+    /// Whether the centre is stationary only for some values of the unknowns, as with linear terms in a template.
+    is_tilted: bool,
 }
 
 /// A suggestion for `unknowns` under `ground` and those of the `clauses` that are quadratic forms.
@@ -60,18 +65,20 @@ pub fn suggest(
     conditions.retain(|condition| !condition.centre.is_empty());
     (!conditions.is_empty()).then_some(())?;
 
+    // A barrier needs an interior, so the equations among the unknowns are solved first.
+    let demands: Vec<Formula> = conditions.iter().filter_map(|condition| condition.flatness(cx)).collect();
+    let ground = cx.formulas.and(demands.into_iter().chain([ground]));
+    let mut presolved = Presolved::new(&mut cx.formulas, ground, unknowns.to_vec(), true)?;
+    for condition in &mut conditions {
+        condition.expr = presolved.substitution.apply(&mut cx.formulas.exprs, condition.expr);
+    }
+    let (unknowns, declared) = (&presolved.variables, presolved.region());
     let modest = |range: Interval| {
         let near = range.nearest(0.0);
-        let range = if range.is_bounded() {
-            range
-        } else {
-            range.intersect(Interval::new(near - REACH, near + REACH))
-        };
-        if range.is_point() { Interval::new(near - 1e-9, near + 1e-9) } else { range }
+        if range.is_bounded() { range } else { range.intersect(Interval::new(near - REACH, near + REACH)) }
     };
-    let declared = declared_ranges(&mut cx.formulas, ground, unknowns);
     let ranges: Vec<Interval> = declared.iter().copied().map(modest).collect();
-    let linear = linear_blocks(cx, ground, unknowns);
+    let linear = linear_blocks(cx, &presolved.constraints, unknowns);
     let solve = |cx: &mut Context, over_box: bool| {
         let mut blocks = conditions
             .iter()
@@ -100,13 +107,16 @@ pub fn suggest(
     let round = |(&x, range): (&f64, &Interval)| {
         Rational::from((rational::from_f64(range.nearest(x)) * &steps).round()) / &steps
     };
-    Some(Suggestion::Candidate(
-        unknowns.iter().copied().zip(point.iter().zip(&declared).map(round)).collect(),
-    ))
+    let mut point = unknowns.iter().copied().zip(point.iter().zip(&declared).map(round)).collect();
+    presolved.complete(&cx.formulas, &mut point);
+    Some(Suggestion::Candidate(point))
 }
 
-/// The linear inequalities among the conjuncts of `ground` that are not bounds.
-fn linear_blocks(cx: &Context, ground: Formula, unknowns: &[Var]) -> Vec<Block> {
+/// The linear inequalities among `constraints`.
+fn linear_blocks(cx: &mut Context, constraints: &[Formula], unknowns: &[Var]) -> Vec<Block> {
+    let mut atoms = cx.formulas.only_atoms(constraints);
+    atoms.retain(|atom| matches!(atom.relation, Relation::Le | Relation::Lt));
+    let rows: Vec<Expr> = atoms.iter().map(|atom| cx.formulas.exprs.expand(atom.expr)).collect();
     let exprs = &cx.formulas.exprs;
     let block = |expr: Expr| {
         let mut block = Block { size: 1, ..Block::default() };
@@ -124,12 +134,7 @@ fn linear_blocks(cx: &Context, ground: Formula, unknowns: &[Var]) -> Vec<Block> 
         block.terms.sort_by_key(|term| term.0);
         (block.terms.len() > 1).then_some(block)
     };
-    let atoms = cx.formulas.only_atoms(&cx.formulas.parts(Connective::And, ground));
-    atoms
-        .into_iter()
-        .filter(|atom| matches!(atom.relation, Relation::Le | Relation::Lt))
-        .filter_map(|atom| block(atom.expr))
-        .collect()
+    rows.into_iter().filter_map(block).collect()
 }
 
 impl<'a> Condition<'a> {
@@ -148,7 +153,15 @@ impl<'a> Condition<'a> {
         let &[expr] = &goals[..] else { return None };
         let mut variables = [unknowns, &clause.variables].concat();
         variables.sort_unstable();
-        let region = declared_ranges(formulas, failure, &clause.variables);
+        // A premise such as a ball bounds the variables too.
+        let mut system = System::new(formulas, clause.variables.clone());
+        for &premise in &premises {
+            let premise = formulas.compare(premise, Relation::Le, Role::Exact);
+            system.add(formulas, premise);
+        }
+        let declared = declared_ranges(formulas, failure, &clause.variables);
+        declared.iter().all(|range| range.lo < range.hi).then_some(())?;
+        let region = Propagation::default().pruned(&system, &declared).region;
         region.iter().all(|range| range.lo < range.hi).then_some(Self {
             index,
             clause,
@@ -157,6 +170,7 @@ impl<'a> Condition<'a> {
             premises,
             region,
             centre: Vec::new(),
+            is_tilted: false,
         })
     }
 
@@ -164,7 +178,8 @@ impl<'a> Condition<'a> {
         Expansion::new(&cx.formulas, expr, &self.variables, &self.clause.variables)
     }
 
-    /// Finds a point that is stationary whatever the unknowns are: one of the `known`, or one to add to them.
+    /// Finds a centre: one of the `known`, or one to add to them. The unknowns should have no say in the gradient
+    /// there. If they have, it must be an equilibrium: a point at which they have none in some clause's value.
     fn find_centre(&mut self, cx: &mut Context, unknowns: &[Var], known: &mut Vec<Vec<Rational>>) {
         if !self.centre.is_empty() {
             return;
@@ -173,20 +188,57 @@ impl<'a> Condition<'a> {
         let mut rng = fastrand::Rng::with_seed(unknowns.len() as u64);
         let [some, other] =
             [(); 2].map(|()| self.variables.iter().map(|_| rng.f64() + 0.5).collect::<Vec<_>>());
-        let fits = |centre: &Vec<Rational>| {
-            let form = (centre.len() == self.region.len())
-                .then(|| expansion.about(&other, &enclosed(centre), None))
-                .flatten();
-            form.is_some_and(|form| form.gradient.iter().all(|slope| slope.magnitude() < 1e-7))
+        let form = |others: &[f64], centre: &[Rational]| {
+            (centre.len() == self.region.len()).then(|| expansion.about(others, &enclosed(centre), None))?
         };
-        let found = known
-            .iter()
-            .find(|centre| fits(centre))
-            .cloned()
-            .or_else(|| expansion.stationary_point(&some, &self.region).filter(fits));
-        cx.spend(6 * expansion.cost());
+        let is_flat = |others: &[f64], centre: &[Rational]| {
+            form(others, centre)
+                .is_some_and(|form| form.gradient.iter().all(|slope| slope.magnitude() < FLAT))
+        };
+        let is_equilibrium = |centre: &Vec<Rational>| {
+            let forms = form(&some, centre).zip(form(&other, centre));
+            forms.is_some_and(|(a, b)| (a.value - b.value).magnitude() < FLAT)
+        };
+        let found = (known.iter().find(|centre| is_flat(&other, centre)).cloned())
+            .or_else(|| {
+                expansion.stationary_point(&some, &self.region).filter(|centre| is_flat(&other, centre))
+            })
+            .or_else(|| known.iter().find(|centre| is_flat(&[], centre)).cloned())
+            .or_else(|| expansion.stationary_point(&[], &self.region).filter(is_equilibrium));
+        cx.spend(8 * expansion.cost());
+        self.is_tilted = found.as_ref().is_some_and(|centre| !is_flat(&other, centre));
         known.extend(found.clone());
         self.centre = found.unwrap_or_default();
+    }
+
+    /// Puts the bound variables at `point`.
+    fn at(&self, cx: &mut Context, point: impl IntoIterator<Item = Rational>) -> Substitution {
+        let values = point.into_iter().map(|value| cx.formulas.exprs.constant(value));
+        self.clause.variables.iter().copied().zip(values).collect()
+    }
+
+    /// What the unknowns must meet if the matrix is to decide: no slope at the centre, and no value below zero.
+    fn flatness(&self, cx: &mut Context) -> Option<Formula> {
+        let mut centre = self.at(cx, self.centre.clone());
+        let value = centre.apply(&mut cx.formulas.exprs, self.expr);
+        let mut demands = Vec::new();
+        if !cx.formulas.exprs.is_closed(value) {
+            let deficit = cx.formulas.exprs.negate(value);
+            demands.push((deficit, Relation::Le));
+        }
+        if self.is_tilted {
+            let differential = cx.formulas.exprs.differential(self.expr, &mut centre)?;
+            for axis in 0..self.centre.len() {
+                let mut unit = self.at(cx, (0..self.centre.len()).map(|own| u8::from(own == axis).into()));
+                demands.push((unit.apply(&mut cx.formulas.exprs, differential), Relation::Eq));
+            }
+        }
+        let demand = |(expr, relation)| {
+            let expr = cx.formulas.exprs.expand(expr);
+            (!cx.formulas.exprs.is_closed(expr)).then(|| cx.formulas.compare(expr, relation, Role::Exact))
+        };
+        let demands: Vec<Formula> = demands.into_iter().filter_map(demand).collect();
+        Some(cx.formulas.and(demands))
     }
 
     /// The matrix as a function of the unknowns: over the box, or at the centre alone.
@@ -194,8 +246,7 @@ impl<'a> Condition<'a> {
         let (centre, n) = (enclosed(&self.centre), self.centre.len());
         let mut expansion = self.expansion(cx, self.expr);
         let value = expansion.about(&[], &centre, None)?.value.hi;
-        let values = self.centre.iter().map(|value| cx.formulas.exprs.constant(value.clone()));
-        let mut at: Substitution = self.clause.variables.iter().copied().zip(values).collect();
+        let mut at = self.at(cx, self.centre.clone());
         if value < 0.0
             && let Some(sum) = lifted(&mut cx.formulas, self.expr, value, &self.premises, &mut at)
         {

@@ -138,7 +138,7 @@ impl<'a> Equations<'a> {
             .map(|((var, range), &x)| {
                 match exprs.sort(*var) == Sort::Real && clause.variables.binary_search(var).is_ok() {
                     true if !range.is_point() => {
-                        (x - range.lo).min(range.hi - x).clamp(1e-9, 0.25 * unit(*range, x))
+                        (x - range.lo).min(range.hi - x).max(1e-9).min(0.25 * unit(*range, x))
                     }
                     _ => 0.0,
                 }
@@ -194,7 +194,7 @@ impl<'a> Equations<'a> {
                     .fixing(&mut formulas.exprs, &axes, Some((index, end)))
                     .apply(&mut formulas.exprs, row);
                 // In units of the box, so that the next candidate is the one furthest from those that have a root.
-                let scale = rational::from_f64((-range.width().log2().round()).exp2());
+                let scale = rational::normaliser(range.width());
                 let margin = formulas.exprs.sum([(face, sign * &scale), (Expr::ONE, -&spread * scale)]);
                 let is_clear = formulas.exprs.evaluate(&[margin], self.point)[0].enclosure().lo
                     > CLEAR.max(cx.settings.delta);

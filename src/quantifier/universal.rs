@@ -10,7 +10,7 @@ use crate::ground::{Candidate, Ground, Mode, Step, weights};
 use crate::normal::{Atom, Clause, Formula, Relation, Role, declared_ranges};
 use crate::search::policy::{AS_WRITTEN_WEIGHT, FIRST_QUERY, FIRST_WEIGHTS, WEIGHTS_FOR_QUERY};
 use crate::search::{Context, Reason, Technique};
-use crate::term::{Assignment, Var, rational};
+use crate::term::{Assignment, Rational, Var, rational};
 use crate::threshold::Threshold;
 
 /// After this many points that are no use as counterexamples, a query is given up.
@@ -141,11 +141,7 @@ impl Universal {
     pub fn magnified(&mut self, cx: &mut Context, point: Assignment, scale: f64) -> Counterexample {
         let [instance, _] = self.instance(cx, &Assignment::default(), &point);
         let instance = cx.formulas.map(instance, |formulas, atom| {
-            let factor = rational::from_f64(if atom.role == Role::Weak {
-                (-scale.log2().round()).exp2()
-            } else {
-                1.0
-            });
+            let factor = if atom.role == Role::Weak { rational::normaliser(scale) } else { Rational::ONE };
             let expr = formulas.exprs.scale(atom.expr, factor);
             formulas.atom(Atom { expr, ..atom })
         });

@@ -256,3 +256,37 @@ fn a_convex_slot_lies_below_its_chords() {
     }
     assert!(curved > CASES / 2);
 }
+
+#[test]
+fn a_quadratic_form_and_a_differential_hold_at_every_point() {
+    let mut tight = 0;
+    for seed in 0..CASES {
+        let mut case = Case::new(seed);
+        let ((tape, slots), region) = (case.tape(), case.region());
+        let (centre, n) = (case.point_in(&region), region.len());
+        for (root, slot) in case.roots.clone().into_iter().zip(slots) {
+            let axes: Vec<Slot> = (0..n).collect();
+            let Some(form) = QuadraticForm::new(&tape, slot, &axes, &centre, &region) else { continue };
+            for _ in 0..4 {
+                let point = case.point_in(&region);
+                let offset = |i: usize| point[i] - centre[i];
+                let row = |i: usize| {
+                    (0..n).fold(form.gradient[i], |sum, j| sum + form.matrix[i * n + j] * offset(j))
+                };
+                let claim = (0..n).fold(form.value, |sum, i| sum + row(i) * offset(i));
+                assert!(agree(claim, at(&tape, &point)[slot]), "seed {seed}, slot {slot}");
+                tight += u64::from(point != centre && claim.width() < 1e-3);
+            }
+            let exprs = &mut case.formulas.exprs;
+            let mut fixing = (case.variables.iter().zip(&centre))
+                .map(|(&var, x)| (var, exprs.constant(rational::from_f64(x.lo))))
+                .collect();
+            let Some(differential) = exprs.differential(root, &mut fixing) else { continue };
+            for (&var, &slope) in case.variables.iter().zip(&form.gradient) {
+                let unit = [(var, crate::term::Rational::ONE)].into_iter().collect();
+                assert!(agree(slope, exprs.evaluate(&[differential], &unit)[0].enclosure()), "seed {seed}");
+            }
+        }
+    }
+    assert!(tight > CASES, "only {tight} forms were tight");
+}

@@ -24,6 +24,11 @@ pub fn from_f64(x: f64) -> Rational {
     Rational::try_from(x).unwrap_or_default()
 }
 
+/// A power of two near `1 / size`. It is positive whatever `size` is, so it may scale a comparison.
+pub fn normaliser(size: f64) -> Rational {
+    from_f64(2_f64.powi((-size.log2().round() as i32).clamp(-1000, 1000)))
+}
+
 /// The nearest double.
 pub fn to_f64(x: &Rational) -> f64 {
     x.to_f64().value()

@@ -37,6 +37,12 @@ fn an_equation_in_a_premise_is_kept() {
             "0.9",
         ),
         (
+            "(declare-const c Real [0, #])
+             (assert (forall ((y Real [1.414213562, 1.414213563])) (=> (= (* y y) 2) (<= y c))))",
+            "1.45",
+            "1.38",
+        ),
+        (
             "(declare-const lo Real) (declare-const hi Real [0, 1])
              (assert (forall ((wide Bool)) (=> (= wide (< (+ lo 1) hi)) (and wide (> lo #)))))",
             "-0.5",

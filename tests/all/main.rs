@@ -17,6 +17,7 @@ mod language;
 mod layout;
 mod library;
 mod limits;
+mod lyapunov;
 mod manual;
 mod optima;
 mod oversized;

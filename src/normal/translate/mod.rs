@@ -7,8 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::numeric::Case;
 use self::numeric::Cases;
 use super::clause::harden_bound;
+use super::presolve::declared_ranges;
 use super::{Atom, Connective, Formula, Formulas, Relation, Role};
-use crate::interval::{Binary, Function};
+use crate::interval::{Binary, Function, Interval};
 use crate::term::expr::{Expr, Shape};
 use crate::term::{Node, Op, Quantifier, Rational, Sort, Term, Terms, Totality, Var, post_order};
 
@@ -249,7 +250,12 @@ impl<'a> Translator<'a> {
                 .map(body, |formulas, atom| harden_bound(formulas, atom, |var| chosen.contains(&var)));
             body = self.formulas.exists(&chosen, body, 0);
         }
-        let body = self.with_exact_ranges(body, binders);
+        let known = self.ranges.len();
+        let mut body = self.with_exact_ranges(body, binders);
+        if self.reading.totality != Totality::None && !self.domains.is_empty() {
+            let ranges = self.formulas.and(self.ranges[known..].iter().copied());
+            body = self.with_plain_quotients(body, binders, ranges);
+        }
         let body = self.formulas.map_outermost(body, Quantifier::Forall, |formulas, variables, inner| {
             // The same quantifier may occur again under an `exists`, where it stays.
             let (copies, inner) = formulas.renamed(variables, inner);
@@ -309,6 +315,17 @@ impl<'a> Translator<'a> {
             self.ranges.extend(is_range.then(|| self.formulas.atom(premise)));
         }
         self.formulas.map(body, |formulas, atom| harden_bound(formulas, atom, is_bound))
+    }
+
+    /// `body` with no case for a zero divisor where the `ranges` of `binders`, its premises, rule one out.
+    fn with_plain_quotients(&mut self, body: Formula, binders: &[Var], ranges: Formula) -> Formula {
+        let formulas = &mut self.formulas;
+        let region: FxHashMap<Var, Interval> =
+            binders.iter().copied().zip(declared_ranges(formulas, ranges, binders)).collect();
+        let roots: Vec<Expr> = formulas.atoms([body]).iter().map(|atom| atom.expr).collect();
+        let range = |var| region.get(&var).copied().unwrap_or(Interval::ENTIRE);
+        let mut ungating = formulas.exprs.ungating(&roots, range);
+        formulas.substitute(body, &mut ungating)
     }
 
     fn free_variables(&self, term: Term) -> FxHashSet<Var> {

@@ -62,7 +62,7 @@ fn peeled(exprs: &mut Exprs, mut root: Expr) -> Expr {
 fn is_ever_nonzero(exprs: &Exprs, region: &Region, root: Expr) -> bool {
     (0..SAMPLES).any(|index| {
         let at = |var| sample(region.range(exprs, var).unwrap_or(Interval::ENTIRE), var, index);
-        let values = exprs.enclosures(root, |var| Interval::point(at(var)));
+        let values = exprs.enclosures(&[root], |var| Interval::point(at(var)));
         Relation::Ne.decide(values[&root]) == Some(true)
             && values.keys().all(|&expr| is_smooth(exprs, expr, &values))
     })

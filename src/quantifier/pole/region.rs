@@ -77,7 +77,7 @@ impl Region {
     }
 
     pub fn enclosures(&self, exprs: &Exprs, root: Expr) -> FxHashMap<Expr, Interval> {
-        exprs.enclosures(root, |var| self.range(exprs, var).unwrap_or(Interval::ENTIRE))
+        exprs.enclosures(&[root], |var| self.range(exprs, var).unwrap_or(Interval::ENTIRE))
     }
 
     /// Whether some point is proved to meet the premises strictly, in the variables that are not pinned.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Expr, Exprs, Shape};
+use crate::interval::{Binary, Interval};
 use crate::term::{Rational, Var, post_order};
 use crate::threshold::Threshold;
 
@@ -67,6 +68,24 @@ impl Exprs {
             &Shape::Binary(f, a, b) if image(a) != a || image(b) != b => self.binary(f, image(a), image(b)),
             _ => expr,
         }
+    }
+
+    /// What rids `roots` of the case of a zero divisor, wherever a box has no such zero.
+    pub fn ungating(&mut self, roots: &[Expr], range: impl Fn(Var) -> Interval) -> Substitution {
+        let enclosures = self.enclosures(roots, range);
+        let is_nonzero = |b: Expr| !enclosures[&b].is_empty() && !enclosures[&b].contains(0.0);
+        let mut images: FxHashMap<Expr, Expr> = FxHashMap::default();
+        for expr in self.reachable(roots.iter().copied()) {
+            let image = |child| *images.get(&child).unwrap_or(&child);
+            let new = match *self.shape(expr) {
+                _ if self.is_closed(expr) => continue,
+                Shape::Binary(Binary::Gate, a, b) if is_nonzero(b) => image(a),
+                Shape::Binary(Binary::AnyIfZero, _, b) if is_nonzero(b) => Expr::ZERO,
+                _ => self.rebuild(expr, image),
+            };
+            images.insert(expr, new);
+        }
+        Substitution { replacements: FxHashMap::default(), images }
     }
 
     /// `root` with its products of sums multiplied out, as far as they stay small.

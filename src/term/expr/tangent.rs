@@ -9,13 +9,22 @@ use crate::term::Rational;
 impl Exprs {
     /// Whether `root` and its gradient are exactly zero where `point` puts its variables.
     pub fn is_stationary_zero(&mut self, root: Expr, point: &mut Substitution) -> bool {
-        // Each variable stands for its own increment. A node with no entry has no known differential.
+        let value = point.apply(self, root);
+        self.differential(root, point).is_some_and(|differential| {
+            [value, differential].into_iter().all(|e| self.expand(e) == Expr::ZERO)
+        })
+    }
+
+    /// The differential of `root` in the variables that `point` fixes. Each stands in it for its own increment.
+    pub fn differential(&mut self, root: Expr, point: &mut Substitution) -> Option<Expr> {
+        // A node with no entry has no known differential.
         let mut differentials: FxHashMap<Expr, Expr> = FxHashMap::default();
         for expr in self.reachable([root]) {
             let parts = match self.shape(expr).clone() {
                 _ if self.is_closed(expr) => Vec::new(),
                 Shape::Var(_) => {
-                    differentials.insert(expr, expr);
+                    let is_fixed = point.apply(self, expr) != expr;
+                    differentials.insert(expr, if is_fixed { expr } else { Expr::ZERO });
                     continue;
                 }
                 Shape::Sum(summands) => summands.into(),
@@ -45,10 +54,7 @@ impl Exprs {
                 .collect();
             differentials.extend(parts.map(|parts| (expr, self.sum(parts))));
         }
-        let value = point.apply(self, root);
-        differentials.get(&root).is_some_and(|&differential| {
-            [value, differential].into_iter().all(|e| self.expand(e) == Expr::ZERO)
-        })
+        differentials.remove(&root)
     }
 
     fn derivative(&mut self, function: Function, a: Expr) -> Option<Expr> {
@@ -60,6 +66,11 @@ impl Exprs {
             Function::Sinh => (Function::Cosh, 1, 1),
             Function::Cosh => (Function::Sinh, 1, 1),
             Function::Tanh => (Function::Cosh, -2, 1),
+            Function::Atan => {
+                let square = self.product([(a, 2)]);
+                let divisor = self.offset(square, Rational::ONE);
+                return Some(self.product([(divisor, -1)]));
+            }
             Function::Log if self.range(a).lo > 0.0 => return Some(self.product([(a, -1)])),
             Function::Sqrt if self.range(a).lo > 0.0 => {
                 let parts = [(self.unary(Function::Sqrt, a), -1), (self.constant(2.into()), -1)];

@@ -59,10 +59,10 @@ impl Exprs {
         roots.iter().map(|root| values[root].clone()).collect()
     }
 
-    /// Encloses each subexpression of `root` over a box.
-    pub fn enclosures(&self, root: Expr, range: impl Fn(Var) -> Interval) -> FxHashMap<Expr, Interval> {
+    /// Encloses each subexpression of `roots` over a box.
+    pub fn enclosures(&self, roots: &[Expr], range: impl Fn(Var) -> Interval) -> FxHashMap<Expr, Interval> {
         let mut enclosures: FxHashMap<Expr, Interval> = FxHashMap::default();
-        for expr in self.reachable([root]) {
+        for expr in self.reachable(roots.iter().copied()) {
             let enclosure = match self.shape(expr) {
                 Shape::Var(var) => range(*var),
                 _ if self.is_closed(expr) => self.range(expr),
