@@ -21,7 +21,7 @@ pub use worker::Probe;
 use self::planner::Planner;
 use self::pruner::Pruner;
 use self::worker::{Report, Round, Worker};
-use crate::contract::{Asymptote, LANES, Monotonicity, Propagation, Relaxation};
+use crate::contract::{Asymptote, LANES, Limits, Monotonicity, Propagation, Relaxation};
 use crate::interval::Interval;
 use crate::search::policy::{self, PARALLEL_WORK};
 use crate::search::{Context, Reason, Settings, Technique};
@@ -190,6 +190,9 @@ impl Tree {
         pruner.push(Propagation::default(), allowance);
         if settings.uses(Technique::Asymptotics) && system.tape.has_singularity() {
             pruner.push(Asymptote::default(), policy::ASYMPTOTE_ALLOWANCE);
+        }
+        if !system.limits.is_empty() {
+            pruner.push(Limits::default(), policy::LIMITS_ALLOWANCE);
         }
         if self.is_closed && settings.uses(Technique::Monotonicity) {
             pruner.push(Monotonicity::default(), policy::MONOTONICITY_ALLOWANCE);

@@ -13,10 +13,18 @@ const COST: u64 = 12;
 pub struct Asymptote {
     growths: Vec<Growth>,
     agenda: Agenda,
+    /// Takes up where growth leaves a row open, if that is wanted.
+    propagation: Option<Propagation>,
     pub work: u64,
 }
 
 impl Asymptote {
+    /// If it `propagates`, the rows also narrow the subexpressions that stay bounded. Far out in any one
+    /// direction few neurons of a network are not saturated, and an equation then fixes their outputs.
+    pub fn new(propagates: bool) -> Self {
+        Self { propagation: propagates.then(Propagation::default), ..Self::default() }
+    }
+
     /// Whether the system fails at every scale from `scale` on, given how each variable grows.
     fn refutes(&mut self, system: &System, scale: f64, variables: impl Iterator<Item = Growth>) -> bool {
         self.growths.clear();
@@ -27,6 +35,16 @@ impl Asymptote {
         let fails = |row: &Row| row.relation.decide(self.growths[row.slot].signs()).filter(|truth| !truth);
         self.agenda.truths.extend(system.rows.iter().map(fails));
         system.resolve(&mut self.agenda) == Some(false)
+            || self.propagation.as_mut().is_some_and(|propagation| {
+                let ranges: Vec<Interval> =
+                    self.growths.iter().map(|&growth| Scale(scale).enclose(growth)).collect();
+                self.work += (Propagation::COST_TO_REFUTE + 2) * system.tape.cost();
+                propagation.refutes(
+                    system,
+                    &ranges[..system.tape.dimension()],
+                    ranges.iter().copied().enumerate(),
+                )
+            })
     }
 
     /// Whether every solution in `region` has all of `slots` within `radius` of zero. It gives up

@@ -2,6 +2,7 @@
 //! All but [`Monotonicity`] keep every solution.
 
 mod asymptote;
+mod limits;
 mod monotonicity;
 mod propagation;
 mod relaxation;
@@ -10,6 +11,7 @@ mod root;
 mod tests;
 
 pub use asymptote::Asymptote;
+pub use limits::Limits;
 pub use monotonicity::Monotonicity;
 pub use propagation::Propagation;
 pub use relaxation::{LANES, Relaxation};

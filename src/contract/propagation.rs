@@ -5,7 +5,7 @@
 
 use super::{Cell, Contractor, shrinkage};
 use crate::interval::Interval;
-use crate::tape::{Enclosures, System};
+use crate::tape::{Agenda, Enclosures, Row, Slot, System};
 
 const MAX_PASSES: usize = 12;
 /// Another pass follows one that removed this share of the box.
@@ -14,15 +14,48 @@ const WORTH_REPEATING: f64 = 0.25;
 #[derive(Debug, Default)]
 pub struct Propagation {
     enclosures: Enclosures,
+    agenda: Agenda,
+}
+
+/// Carries the required rows back to the variables. False if they cannot all hold.
+fn demand(system: &System, agenda: &Agenda, enclosures: &mut Enclosures) -> bool {
+    let mut required = agenda.required.iter().map(|&row| &system.rows[row]);
+    required.all(|row| enclosures.require(&system.tape, row.slot, row.relation.allowed()))
+        && enclosures.backward(&system.tape)
 }
 
 impl Propagation {
+    /// How often [`refutes`](Self::refutes) goes forward and back.
+    const ROUNDS: u64 = 2;
+    /// How many times as long as an enclosure that takes.
+    pub const COST_TO_REFUTE: u64 = 1 + 2 * Self::ROUNDS;
+
     /// The cell that is left of `region`.
     pub fn pruned(&mut self, system: &System, region: &[Interval]) -> Cell {
         let mut cell = Cell::default();
         cell.reset(system, region);
         self.contract(system, std::slice::from_mut(&mut cell));
         cell
+    }
+
+    /// Whether no solution in `region` has each slot in its `known` range. What the rows demand of a slot is
+    /// carried forward again, so this learns of subexpressions even where it cannot narrow a variable.
+    pub fn refutes(
+        &mut self,
+        system: &System,
+        region: &[Interval],
+        known: impl Iterator<Item = (Slot, Interval)>,
+    ) -> bool {
+        let (tape, Self { enclosures, agenda }) = (&system.tape, self);
+        enclosures.forward(tape, region);
+        known.for_each(|(slot, range)| _ = enclosures.require(tape, slot, range));
+        (0..Self::ROUNDS).any(|_| {
+            enclosures.tighten(tape);
+            let fails = |row: &Row| row.relation.decide(enclosures[row.slot]).filter(|truth| !truth);
+            agenda.truths.clear();
+            agenda.truths.extend(system.rows.iter().map(fails));
+            system.resolve(agenda) == Some(false) || !demand(system, agenda, enclosures)
+        })
     }
 
     /// Prunes one cell, and returns the number of sweeps over the tape.
@@ -33,10 +66,7 @@ impl Propagation {
             if !cell.learn(system, |slot| enclosures[slot]) {
                 return 2 * pass + 1;
             }
-            let mut required = cell.agenda.required.iter().map(|&row| &system.rows[row]);
-            if !(required.all(|row| enclosures.require(tape, row.slot, row.relation.allowed()))
-                && enclosures.backward(tape))
-            {
+            if !demand(system, &cell.agenda, enclosures) {
                 cell.truth = Some(false);
                 return 2 * pass + 2;
             }

@@ -2,6 +2,7 @@
 
 mod picture;
 mod undefined;
+mod working_set;
 
 pub use self::picture::{Picture, Refuted};
 use crate::normal::{Formulas, Reading, normalise};
@@ -40,6 +41,11 @@ impl From<Verdict> for Outcome {
 
 /// Decides a problem.
 pub fn solve(problem: &Problem, settings: &Settings, monitor: &Monitor) -> Outcome {
+    working_set::solve(problem, settings, monitor).unwrap_or_else(|| solve_whole(problem, settings, monitor))
+}
+
+/// Decides all its assertions together.
+fn solve_whole(problem: &Problem, settings: &Settings, monitor: &Monitor) -> Outcome {
     let (terms, totality) = (problem.terms, settings.totality);
     // A bound on an optimum is a refutation too, and so may assume nothing.
     let reading = Reading { totality, assumes_zero: problem.objectives.is_empty() };

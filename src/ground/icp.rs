@@ -167,7 +167,7 @@ impl Icp {
 
     /// One round of the tree. With several threads, local search takes its share beside it.
     fn explore(&mut self, cx: &mut Context) -> Option<Probe> {
-        self.lemmas.derive(cx, &mut self.system, &mut self.tree, &mut self.multistart);
+        self.lemmas.derive(cx, &self.presolved, &mut self.system, &mut self.tree, &mut self.multistart);
         let work = self.multistart.report(cx);
         cx.spend(work);
         let (allowance, mut found) = (self.local_allowance(cx), None);

@@ -1,15 +1,18 @@
 //! Consequences of a formula that help to refute it, derived once a search has failed to be quick.
 
+use rustc_hash::FxHashSet;
+
 use super::multistart::Multistart;
 use super::{definite, tangent};
 use crate::branch::{Tree, is_vast};
 use crate::contract::Asymptote;
 use crate::interval::Interval;
-use crate::normal::{Atom, Formula};
+use crate::normal::{Atom, Formula, Presolved, Relation};
 use crate::search::policy::FIRST_LEMMAS;
 use crate::search::{Context, Technique};
-use crate::tape::{Slot, System};
+use crate::tape::{Enclosures, Slot, System};
 use crate::term::Var;
+use crate::term::expr::Expr;
 use crate::threshold::Threshold;
 
 /// A larger atom is not factored.
@@ -22,8 +25,8 @@ const LEAST_FOR_TANGENTS: usize = 5;
 
 /// Which lemmas are still to be derived, and when.
 pub struct Lemmas {
-    /// The formulas that have no factored copy in the system yet.
-    unfactored: Vec<Formula>,
+    /// The formulas that have no limits and no factored copy in the system yet.
+    fresh: Vec<Formula>,
     /// The work of the tree at which bounds and tangents are next derived.
     next: u64,
     /// Whether the tree's root still holds all that is searched, as bounds and tangents assume.
@@ -38,12 +41,12 @@ fn vast_slots(tree: &Tree) -> Vec<Slot> {
 
 impl Lemmas {
     pub fn new(constraints: Vec<Formula>) -> Self {
-        Self { unexpanded: constraints.clone(), unfactored: constraints, next: FIRST_LEMMAS, is_whole: true }
+        Self { unexpanded: constraints.clone(), fresh: constraints, next: FIRST_LEMMAS, is_whole: true }
     }
 
     /// Notes a formula that has joined the system when the tree had done `work`.
     pub fn add(&mut self, formula: Formula, work: u64) {
-        self.unfactored.push(formula);
+        self.fresh.push(formula);
         self.next = self.next.min(work + FIRST_LEMMAS.max(work / 2));
     }
 
@@ -56,10 +59,12 @@ impl Lemmas {
     pub fn derive(
         &mut self,
         cx: &mut Context,
+        presolved: &Presolved,
         system: &mut System,
         tree: &mut Tree,
         multistart: &mut Multistart,
     ) {
+        self.add_limits(cx, presolved, system, tree.root());
         self.add_factored(cx, system, tree);
         if tree.work() >= self.next && self.is_whole {
             self.confine(cx, system, tree, FIRST_LEMMAS.max(tree.work() / 8));
@@ -75,14 +80,30 @@ impl Lemmas {
         }
     }
 
+    /// Gives the system the limits of each new formula, at its singularities in `root`.
+    fn add_limits(&self, cx: &mut Context, presolved: &Presolved, system: &mut System, root: &[Interval]) {
+        if self.fresh.is_empty() || !cx.settings.uses(Technique::Limits) || !system.tape.has_singularity() {
+            return;
+        }
+        let mut enclosures = Enclosures::default();
+        enclosures.forward(&system.tape, root);
+        let conjuncts = [&presolved.bounds, &presolved.constraints]
+            .into_iter()
+            .flat_map(|part| cx.formulas.only_atoms(part));
+        let capped: FxHashSet<Expr> =
+            conjuncts.filter(|atom| atom.relation != Relation::Ne).map(|atom| atom.expr).collect();
+        let roots = cx.formulas.atoms(self.fresh.iter().copied()).into_iter().map(|atom| atom.expr).collect();
+        system.add_limits(&mut cx.formulas.exprs, &enclosures, roots, |expr| capped.contains(&expr));
+    }
+
     /// Adds a copy of each new formula whose enclosures do better over unbounded ranges.
     fn add_factored(&mut self, cx: &mut Context, system: &mut System, tree: &Tree) {
-        if self.unfactored.is_empty() {
+        if self.fresh.is_empty() {
             return;
         }
         let vast: Vec<Var> = vast_slots(tree).into_iter().map(|slot| system.tape.variables()[slot]).collect();
         let is_wanted = !vast.is_empty() && cx.settings.uses(Technique::Factoring);
-        for formula in self.unfactored.drain(..).filter(|_| is_wanted) {
+        for formula in self.fresh.drain(..).filter(|_| is_wanted) {
             let factored = cx.formulas.map(formula, |formulas, atom| {
                 let exprs = &mut formulas.exprs;
                 let size = exprs.reachable([atom.expr]).len();
@@ -111,7 +132,7 @@ impl Lemmas {
         }
         let root = tree.root();
         let unit = slots.iter().map(|&slot| root[slot].nearest(0.0).abs()).fold(1.0, f64::max);
-        let mut asymptote = Asymptote::default();
+        let mut asymptote = Asymptote::new(cx.settings.uses(Technique::Saturation));
         let mut radii = RADII.map(|radius| radius * unit).into_iter().filter(|radius| radius.is_finite());
         let radius =
             radii.find(|&radius| asymptote.confines(system, root, &slots, radius, asymptote.work + budget));

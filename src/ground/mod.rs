@@ -9,6 +9,7 @@
 mod cdcl;
 mod clearance;
 pub mod definite;
+mod exact;
 mod icp;
 mod lemma;
 mod multistart;
@@ -18,6 +19,7 @@ pub mod weights;
 
 use self::cdcl::Cdcl;
 pub use self::cdcl::simplex;
+use self::exact::Exact;
 pub use self::icp::Icp;
 pub use self::step::{Candidate, Mode, Step};
 use crate::branch::is_vast;
@@ -34,12 +36,14 @@ enum Member {
     /// Local search with no variable eliminated. Elimination meets an equation exactly, which can
     /// be far harder than meeting it within δ.
     Uneliminated,
+    Exact,
 }
 
 pub struct Ground {
     icp: Icp,
     cdcl: Option<Cdcl>,
     uneliminated: Option<Icp>,
+    exact: Exact,
     mode: Mode,
     /// The formula as it came, and its variables.
     whole: (Formula, Vec<Var>),
@@ -48,8 +52,8 @@ pub struct Ground {
     /// The formulas that clause learning has yet to be told.
     untold: Vec<Formula>,
     /// For each member, its work, and why it can do no more until a formula is added.
-    work: [u64; 3],
-    exhausted: [Option<Reason>; 3],
+    work: [u64; 4],
+    exhausted: [Option<Reason>; 4],
     is_refuted: bool,
 }
 
@@ -58,9 +62,9 @@ impl Ground {
     pub fn new(cx: &mut Context, formula: Formula, variables: Vec<Var>, mode: Mode) -> Option<Self> {
         let icp = Icp::new(cx, formula, variables.clone(), mode)?;
         let untold = [&icp.presolved().bounds[..], &icp.presolved().constraints].concat();
-        let (cdcl, uneliminated, added, work, exhausted, is_refuted) = Default::default();
+        let (cdcl, uneliminated, exact, added, work, exhausted, is_refuted) = Default::default();
         let whole = (formula, variables);
-        Some(Self { icp, added, cdcl, uneliminated, mode, whole, untold, work, exhausted, is_refuted })
+        Some(Self { icp, added, cdcl, uneliminated, exact, mode, whole, untold, work, exhausted, is_refuted })
     }
 
     /// The first thing that `work` shows of `formula`, with no slack.
@@ -135,6 +139,8 @@ impl Ground {
                 Member::Icp => self.icp.run(cx, turn),
                 Member::Cdcl => self.learn(cx, turn),
                 Member::Uneliminated => self.search_uneliminated(cx, turn),
+                Member::Exact if start >= until => Step::Paused,
+                Member::Exact => self.exact.run(cx, &self.icp, &self.added, self.mode.slack),
             };
             cx.spend(1_000);
             // Candidates that come with ease are little reason to try the other members.
@@ -153,10 +159,14 @@ impl Ground {
 
     /// The member that is furthest behind its share of the work.
     fn whose_turn(&self, cx: &Context) -> Option<Member> {
-        let members = [Member::Icp, Member::Cdcl, Member::Uneliminated].into_iter();
+        let members = [Member::Icp, Member::Cdcl, Member::Uneliminated, Member::Exact].into_iter();
         let able = members.filter(|&member| self.exhausted[member as usize].is_none());
         let lateness = able.filter_map(|member| {
-            let head_start = if member == Member::Icp { 0 } else { TURN / 2 };
+            let head_start = match member {
+                Member::Icp => 0,
+                Member::Exact => self.exact.turn(),
+                _ => TURN / 2,
+            };
             Some((member, (self.work[member as usize] + head_start) as f64 / self.share(cx, member)?))
         });
         lateness.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(member, _)| member)
@@ -182,6 +192,9 @@ impl Ground {
                 && (self.exhausted[Member::Icp as usize].is_none()
                     || self.work[member as usize] < policy::LAST_HOPE))
                 .then(|| policy::uneliminated_share(choices, tape.dimension())),
+            Member::Exact => (self.exhausted[Member::Icp as usize].is_none()
+                || self.work[member as usize] < policy::LAST_EXACT)
+                .then_some(policy::EXACT_SHARE),
         }
     }
 

@@ -8,6 +8,8 @@ use super::{Binary, Function, Interval};
 
 /// An exponential is bounded by a power of this degree, which outgrows those that users write.
 const EXPONENTIAL: f64 = 12.0;
+/// An order is a whole number of steps, of which so many make 1.
+const STEPS: f64 = 1_048_576.0;
 
 /// `coefficient` times the scale to the `order`.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +43,7 @@ impl Growth {
     /// Some member of `coefficients` times the scale to the `order`, a multiple of 2⁻²⁰.
     pub fn new(coefficients: Interval, order: f64) -> Self {
         // Within these limits, orders are added and multiplied with no rounding.
-        let is_exact = order.abs() < 1e4 && (order * 1_048_576.0).fract() == 0.0;
+        let is_exact = order.abs() < 1e4 && (order * STEPS).fract() == 0.0;
         let is_known = is_exact && !coefficients.is_empty();
         let (range, order) = if is_known { (coefficients, order) } else { (Interval::ENTIRE, 0.0) };
         Self { lo: Monomial { coefficient: range.lo, order }, hi: Monomial { coefficient: range.hi, order } }
@@ -73,7 +75,8 @@ impl Scale {
         monomial.range() * Binary::Pow.enclose(scales, Interval::point(monomial.order - order))
     }
 
-    fn enclose(self, a: Growth) -> Interval {
+    /// Encloses the values at all scales.
+    pub fn enclose(self, a: Growth) -> Interval {
         Interval::new(self.relative(a.lo, 0.0).lo, self.relative(a.hi, 0.0).hi)
     }
 
@@ -176,6 +179,20 @@ impl Scale {
     }
 
     pub fn binary(self, function: Binary, a: Growth, b: Growth) -> Growth {
-        Growth::new(function.enclose(self.enclose(a), self.enclose(b)), 0.0)
+        let (left, right) = (self.enclose(a), self.enclose(b));
+        match function {
+            Binary::Pow if a.lo.coefficient > 0.0 && right.is_bounded() && !right.contains(0.0) => {
+                let (least, most) = if right.lo > 0.0 { (a.lo, a.hi) } else { (a.hi, a.lo) };
+                let orders = |bound: Monomial| Interval::point(bound.order * STEPS) * right;
+                let power = |bound: Monomial, steps: f64| {
+                    Growth::new(function.enclose(bound.range(), right), steps / STEPS)
+                };
+                power(least, orders(least).lo.floor()).up_to(power(most, orders(most).hi.ceil()))
+            }
+            Binary::Pow if left.lo > 0.0 && left.is_bounded() && !right.is_bounded() => {
+                self.unary(Function::Exp, self.multiply(b, Growth::new(Function::Log.enclose(left), 0.0)))
+            }
+            _ => Growth::new(function.enclose(left, right), 0.0),
+        }
     }
 }

@@ -1,10 +1,10 @@
-//! The search's expressions and formulas as the checker's terms. They are hints, so this need not be faithful.
+//! The search's expressions and formulas as the checker's terms. Each has the same value wherever it is defined.
 
 use rustc_hash::FxHashMap;
 
 use crate::check::graph::{Graph, ONE, TRUE, ZERO};
 use crate::interval::Binary;
-use crate::normal::{Connective, Formula, Formulas, Logic, Relation};
+use crate::normal::{Atom, Connective, Formula, Formulas, Logic, Relation};
 use crate::proof::{Comparison, Node, Ref};
 use crate::term::expr::{Expr, Exprs, Shape};
 use crate::term::{Rational, Sort, Var, post_order};
@@ -47,8 +47,28 @@ pub fn term(graph: &mut Graph, exprs: &Exprs, root: Expr, meaning: Meaning) -> O
     Some(images[&root])
 }
 
+pub fn atom(graph: &mut Graph, exprs: &Exprs, atom: Atom, meaning: Meaning) -> Option<Ref> {
+    let side = term(graph, exprs, atom.expr, meaning)?;
+    Some(match atom.relation {
+        Relation::Le => graph.sign(side, Comparison::AtMost),
+        Relation::Lt => !graph.sign(side, Comparison::AtLeast),
+        Relation::Eq => graph.sign(side, Comparison::Equal),
+        Relation::Ne => !graph.sign(side, Comparison::Equal),
+    })
+}
+
 /// None if it has a quantifier.
 pub fn formula(graph: &mut Graph, formulas: &Formulas, root: Formula, meaning: Meaning) -> Option<Ref> {
+    formula_with(graph, formulas, root, |graph, own| atom(graph, &formulas.exprs, own, meaning))
+}
+
+/// The same, given the image of each atom.
+pub fn formula_with(
+    graph: &mut Graph,
+    formulas: &Formulas,
+    root: Formula,
+    image: impl Fn(&mut Graph, Atom) -> Option<Ref>,
+) -> Option<Ref> {
     let mut images: FxHashMap<Formula, Ref> = FxHashMap::default();
     for formula in formulas.reachable([root]) {
         let parts = formulas.children(formula).iter().map(|part| images[part]);
@@ -56,15 +76,7 @@ pub fn formula(graph: &mut Graph, formulas: &Formulas, root: Formula, meaning: M
             _ if formula == Formula::TRUE || formula == Formula::FALSE => {
                 TRUE.negated_if(formula == Formula::FALSE)
             }
-            Logic::Atom(atom) => {
-                let side = term(graph, &formulas.exprs, atom.expr, meaning)?;
-                match atom.relation {
-                    Relation::Le => graph.sign(side, Comparison::AtMost),
-                    Relation::Lt => !graph.sign(side, Comparison::AtLeast),
-                    Relation::Eq => graph.sign(side, Comparison::Equal),
-                    Relation::Ne => !graph.sign(side, Comparison::Equal),
-                }
-            }
+            Logic::Atom(atom) => image(graph, *atom)?,
             Logic::Join(Connective::And, _) => graph.and(parts),
             Logic::Join(Connective::Or, _) => graph.or(parts),
             _ => return None,

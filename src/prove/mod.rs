@@ -3,6 +3,7 @@
 //! The search records nothing but its instances. The proof is then found afresh on the checker's own
 //! terms, so no rewriting or contractor of the search has to justify itself.
 
+mod assist;
 mod audit;
 mod boxes;
 mod convert;
@@ -51,6 +52,9 @@ impl Task<'_> {
             are_independent: self.are_independent,
             cost,
             referee,
+            prover: &|formulas, formula, budget| {
+                assist::refute(formulas, formula, budget, self.settings, self.monitor)
+            },
         };
         decide::solve(&problem, self.settings, self.monitor)
     }

@@ -8,7 +8,7 @@ mod settings;
 
 pub use context::Context;
 pub use monitor::{Monitor, Statistics};
-pub use problem::{Optimum, Problem, Reason, Verdict, Witness};
+pub use problem::{Attempt, Optimum, Problem, Reason, Verdict, Witness};
 pub use settings::{Settings, Technique};
 
 pub use crate::local::Stopping;

@@ -6,8 +6,9 @@
 pub const RELAXATION_ALLOWANCE: f64 = 0.6;
 /// Beside them, propagation matters only at the edges of domains and on unbounded ranges.
 pub const PROPAGATION_ALLOWANCE: f64 = 0.06;
-/// These two apply to few boxes, but then nothing else does.
+/// These three apply to few boxes, but then nothing else does.
 pub const ASYMPTOTE_ALLOWANCE: f64 = 0.1;
+pub const LIMITS_ALLOWANCE: f64 = 0.03;
 pub const MONOTONICITY_ALLOWANCE: f64 = 0.02;
 /// Threads repay their start after this much work. It is also the length of a round from then on.
 pub const PARALLEL_WORK: u64 = 4_000_000;
@@ -52,6 +53,11 @@ pub fn uneliminated_share(choices: usize, dimension: usize) -> f64 {
 
 /// What that search may do in all, once branch-and-prune has given up.
 pub const LAST_HOPE: u64 = 100 * TURN;
+/// Exact methods serve formulas that defeat the others, so they have a small share, and wait until that
+/// covers a first turn. Once branch-and-prune has given up, they go on until they have done the last figure.
+pub const EXACT_SHARE: f64 = 0.04;
+pub const FIRST_EXACT: u64 = 2_000_000;
+pub const LAST_EXACT: u64 = 100_000_000;
 /// A case of clause learning is first put off after this, so that a hard one does not hide an easy one.
 pub const FIRST_CASE: u64 = 1_000_000;
 /// The first turn of a query for a counterexample. Turns then double.
@@ -87,6 +93,11 @@ pub fn work_to_reassure(work: u64) -> u64 {
 /// The work for a proof that a looser one could replace, of what the search found in `work`.
 pub fn work_for_tight_proof(work: u64) -> u64 {
     200_000_000 + 100 * work
+}
+
+/// The work for one working set among so many conjuncts: less than it takes to compile them all.
+pub fn work_for_part(conjuncts: usize) -> u64 {
+    10_000_000 + 2_000 * conjuncts as u64
 }
 
 /// The work for the truth of a `forall` within a term whose value is asked for.

@@ -3,6 +3,7 @@
 use thiserror::Error;
 
 use crate::interval::Interval;
+use crate::normal::{Formula, Formulas};
 use crate::term::{Assignment, Grade, Rational, Term, Terms};
 
 pub struct Problem<'a> {
@@ -17,6 +18,15 @@ pub struct Problem<'a> {
     pub cost: &'a dyn Fn(usize, &Assignment) -> Option<Rational>,
     /// Grades a point on the assertions as written, taking every `forall` on trust.
     pub referee: &'a dyn Fn(&Assignment) -> Grade,
+    /// Tries to refute a quantifier-free formula by the steps of a proof, with so much work.
+    pub prover: &'a dyn Fn(&Formulas, Formula, u64) -> Attempt,
+}
+
+/// What came of an attempt at a proof.
+pub struct Attempt {
+    /// None if more work may tell. A formula that is not refuted may still have no solution.
+    pub is_refuted: Option<bool>,
+    pub work: u64,
 }
 
 /// Why the answer is `unknown`.

@@ -25,6 +25,11 @@ pub enum Technique {
     QuadraticForms,
     ClauseLearning,
     Weights,
+    Algebra,
+    Newton,
+    Limits,
+    Saturation,
+    WorkingSet,
 }
 
 /// The caller ensures that `0 < inner_delta < epsilon < delta`.
@@ -64,8 +69,11 @@ impl Settings {
         if self.exact { 0.0 } else { 0.4 * self.epsilon }
     }
 
-    /// Whether a technique is on. The published procedure has none of them.
+    /// Whether a technique is on. The published procedure has none of them, and a search for a proof
+    /// none that the prover cannot follow.
     pub fn uses(&self, technique: Technique) -> bool {
-        !self.paper && !self.disabled.contains(&technique)
+        let is_unprovable =
+            self.keeps_instances && matches!(technique, Technique::Limits | Technique::Saturation);
+        !self.paper && !is_unprovable && !self.disabled.contains(&technique)
     }
 }

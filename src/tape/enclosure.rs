@@ -38,33 +38,46 @@ impl Enclosures {
     }
 
     pub fn forward(&mut self, tape: &Tape, region: &[Interval]) {
-        let r = &mut self.ranges;
-        r.clear();
-        r.extend_from_slice(region);
+        self.ranges.clear();
+        self.ranges.extend_from_slice(region);
         for (instruction, &is_integer) in tape.code.iter().zip(&tape.is_integer).skip(region.len()) {
-            let range = match *instruction {
-                Instruction::Var => unreachable!("the variables come first"),
-                Instruction::Const(value) => value,
-                Instruction::Sum(_, ref summands) if summands.iter().any(|s| r[s.slot].is_empty()) => {
-                    Interval::EMPTY
-                }
-                Instruction::Sum(constant, ref summands) => {
-                    summands.iter().fold(constant, |sum, s| sum + s.times(r[s.slot]))
-                }
-                Instruction::Binary(f, a, b) => f.enclose_partial(r[a], r[b]),
-                Instruction::Mul(a, b) | Instruction::Div(a, b) if r[a].is_empty() || r[b].is_empty() => {
-                    Interval::EMPTY
-                }
-                Instruction::Powi(a, _) | Instruction::Unary(_, a) if r[a].is_empty() => Interval::EMPTY,
-                Instruction::Mul(a, b) => r[a] * r[b],
-                Instruction::Div(a, b) => r[a] / r[b],
-                Instruction::Powi(a, n) => r[a].powi(n),
-                Instruction::Unary(f, a) => f.enclose(r[a]),
-            };
-            r.push(if is_integer { range.integers() } else { range });
+            let range = self.enclose(instruction);
+            self.ranges.push(if is_integer { range.integers() } else { range });
         }
         self.is_pending.clear();
         self.is_pending.resize(tape.size(), false);
+    }
+
+    /// A forward pass that keeps what has been required of each slot.
+    pub fn tighten(&mut self, tape: &Tape) {
+        for slot in tape.dimension()..tape.size() {
+            self.ranges[slot] = self.ranges[slot].intersect(self.enclose(&tape.code[slot]));
+        }
+        self.is_pending.fill(false);
+    }
+
+    #[inline(always)]
+    fn enclose(&self, instruction: &Instruction) -> Interval {
+        let r = &self.ranges;
+        match *instruction {
+            Instruction::Var => unreachable!("the variables come first"),
+            Instruction::Const(value) => value,
+            Instruction::Sum(_, ref summands) if summands.iter().any(|s| r[s.slot].is_empty()) => {
+                Interval::EMPTY
+            }
+            Instruction::Sum(constant, ref summands) => {
+                summands.iter().fold(constant, |sum, s| sum + s.times(r[s.slot]))
+            }
+            Instruction::Binary(f, a, b) => f.enclose_partial(r[a], r[b]),
+            Instruction::Mul(a, b) | Instruction::Div(a, b) if r[a].is_empty() || r[b].is_empty() => {
+                Interval::EMPTY
+            }
+            Instruction::Powi(a, _) | Instruction::Unary(_, a) if r[a].is_empty() => Interval::EMPTY,
+            Instruction::Mul(a, b) => r[a] * r[b],
+            Instruction::Div(a, b) => r[a] / r[b],
+            Instruction::Powi(a, n) => r[a].powi(n),
+            Instruction::Unary(f, a) => f.enclose(r[a]),
+        }
     }
 
     /// Demands that `slot` has a value in `allowed`. False if it cannot.

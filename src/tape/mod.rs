@@ -4,6 +4,7 @@
 mod asymptote;
 mod curvature;
 mod enclosure;
+mod limit;
 mod monomial;
 mod point;
 mod polynomial;
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use enclosure::Enclosures;
+pub use limit::Limit;
 pub use monomial::Monomials;
 pub use point::Values;
 pub use polynomial::Polynomial;

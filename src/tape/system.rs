@@ -2,11 +2,12 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Instruction, Slot, Tape};
+use super::{Enclosures, Instruction, Limit, Slot, Tape};
 use crate::interval::Interval;
 use crate::normal::{Atom, Connective, Formula, Formulas, Logic, Relation, Role};
+use crate::term::expr::{Expr, Exprs};
 use crate::term::{Var, post_order};
 
 #[derive(Clone, Debug)]
@@ -48,6 +49,10 @@ enum Gate {
 pub struct System {
     pub tape: Tape,
     pub rows: Vec<Row>,
+    /// Closer enclosures of some slots, near their singularities.
+    pub limits: Vec<Limit>,
+    /// The expressions whose limits have been sought.
+    limited: FxHashSet<Expr>,
     /// Each comes after its inputs.
     gates: Vec<Gate>,
     roots: Vec<usize>,
@@ -105,6 +110,22 @@ impl System {
             self.gate_of.insert(formula, self.gates.len() - 1);
         }
         self.roots.push(self.gate_of[&root]);
+    }
+
+    /// Finds the limits of the products within `roots` that `enclosures` show to be singular.
+    /// The formula holds only where each expression that `is_capped` is at most zero.
+    pub fn add_limits(
+        &mut self,
+        exprs: &mut Exprs,
+        enclosures: &Enclosures,
+        roots: Vec<Expr>,
+        is_capped: impl Fn(Expr) -> bool,
+    ) {
+        for product in exprs.reachable(roots) {
+            if self.limited.insert(product) {
+                self.limits.extend(Limit::find(exprs, &self.tape, enclosures, product, &is_capped));
+            }
+        }
     }
 
     /// The system along the crease of the absolute value in `slot`, where it is smooth again.
@@ -193,7 +214,7 @@ impl System {
 
     /// Whether each formula holds all over `region`, or nowhere in it, in the order that they were added.
     pub fn truths_over(&self, region: &[Interval]) -> Vec<Option<bool>> {
-        let mut enclosures = super::Enclosures::default();
+        let mut enclosures = Enclosures::default();
         enclosures.forward(&self.tape, region);
         let truths = self.rows.iter().map(|row| row.relation.decide(enclosures[row.slot])).collect();
         let mut agenda = Agenda { truths, ..Agenda::default() };

@@ -5,6 +5,9 @@ use crate::normal::Relation;
 use crate::term::expr::{Expr, Exprs};
 use crate::term::{Rational, rational};
 
+/// A strict bound is kept at a distance that still prints, and survives being squared.
+const GAP: f64 = 1e-12;
+
 #[derive(Clone, Debug)]
 pub struct Range {
     /// Holds every value that the bounds allow.
@@ -25,12 +28,8 @@ impl Range {
     /// Adds a bound by a closed expression.
     pub fn restrict(&mut self, exprs: &Exprs, limit: Expr, is_upper: bool, relation: Relation) {
         let (range, is_strict) = (exprs.range(limit), relation == Relation::Lt);
-        // A strict bound is kept at a distance that still prints, and survives being squared.
-        let gap = if is_strict {
-            (range.magnitude() * 1e-12).max(1e-12).min(self.inner.width() / 4.0)
-        } else {
-            0.0
-        };
+        let gap =
+            if is_strict { (range.magnitude() * GAP).max(GAP).min(self.inner.width() / 4.0) } else { 0.0 };
         let inside = |x: f64, step: fn(f64) -> f64| if is_strict { step(x) } else { x };
         let (outer, inner) = if is_upper {
             (
@@ -89,13 +88,15 @@ impl Range {
 
     /// The allowed value that `x` stands for.
     pub fn value(&self, x: f64) -> Rational {
+        // An irrational bound on the other side is closer than doubles can tell, and can be met only within δ.
+        let step = |other: f64| if other.abs() < f64::MAX { rational::from_f64(GAP) } else { Rational::ONE };
         match &self.limits {
             _ if !self.inner.is_empty() && self.inner.nearest(x).is_finite() => {
                 rational::from_f64(self.inner.nearest(x))
             }
             [Some((low, _)), Some((high, _))] => (low + high) / Rational::from(2),
-            [Some((low, _)), None] => low + Rational::ONE,
-            [None, Some((high, _))] => high - Rational::ONE,
+            [Some((low, _)), None] => low + step(self.outer.hi),
+            [None, Some((high, _))] => high - step(self.outer.lo),
             [None, None] => rational::from_f64(x),
         }
     }

@@ -3,11 +3,12 @@
 use super::bound::stated_bounds;
 use super::eliminate::propagate;
 use super::factor::factored;
+use super::lemma::restate;
 use super::linear::Linear;
-use super::products;
 use super::relevant::{is_variable, relevant};
-use crate::check::graph::{ONE, ZERO};
-use crate::proof::{Comparison, Node, Ref, Step};
+use super::{fractions, products};
+use crate::check::graph::ONE;
+use crate::proof::{Node, Ref, Step};
 use crate::prove::boxes;
 use crate::prove::prover::{Open, Prover};
 use crate::term::Function;
@@ -15,7 +16,17 @@ use crate::term::Function;
 /// The work after which the simplex gives up on products, whose numbers can grow very long.
 const MAX_WORK: u64 = 1 << 30;
 
+/// With more divisors of unknown sign, no cases are taken on them.
+const MAX_SIGNS: usize = 4;
+
 pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
+    let signs = fractions::open_signs(prover);
+    if let Some(&sign) =
+        signs.first().filter(|&&sign| signs.len() <= MAX_SIGNS && prover.state().truth(sign).is_none())
+    {
+        prover.step(Step::Case(sign))?;
+        return refute(prover, until).and_then(|()| refute(prover, until));
+    }
     let (graph, state) = (&prover.checker.graph, prover.state());
     let is_bounded =
         relevant(prover).into_iter().all(|term| !is_variable(graph, term) || state.range(term).is_bounded());
@@ -31,6 +42,7 @@ pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
     if propagate(prover) {
         return Ok(());
     }
+    fractions::clear(prover, until)?;
     let (bounds, mut linear) = (stated_bounds(prover), Linear::default());
     for bound in &bounds {
         prover.proceed(until)?;
@@ -38,7 +50,7 @@ pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
         if excess.degree() > 1 {
             let (old, new) = (bound.excess(prover.graph()), factored(prover, &excess));
             // A lemma that is refused is only one fact fewer.
-            prover.attempt(|prover| restate(prover, old, new, bound.is_strict)).ok();
+            restate(prover, vec![(ONE, old)], new, bound.is_strict).ok();
         }
     }
     if propagate(prover) {
@@ -59,17 +71,4 @@ pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
         }
         outcome => outcome,
     }
-}
-
-/// Proves of `new` what is known of `old`, which expands to the same: that it is at most zero, or less.
-fn restate(prover: &mut Prover, old: Ref, new: Ref, is_strict: bool) -> Result<(), Open> {
-    let graph = prover.graph();
-    let fails =
-        if is_strict { graph.sign(new, Comparison::AtLeast) } else { !graph.sign(new, Comparison::AtMost) };
-    let negated = graph.minus(ZERO, new);
-    if prover.state().truth(fails) != Some(false) {
-        prover.step(Step::Case(fails))?;
-        prover.step(Step::Combine(vec![(ONE, old), (ONE, negated)]))?;
-    }
-    Ok(())
 }

@@ -6,7 +6,7 @@ use super::eliminate::simplify;
 use super::linear::Linear;
 use super::race::Race;
 use super::relevant::is_linear;
-use super::{algebra, choice};
+use super::{algebra, choice, residues};
 use crate::proof::{Ref, Step};
 use crate::prove::prover::{Mark, Open, Prover};
 
@@ -70,6 +70,8 @@ impl Cases {
         } else if !pieces.is_empty() {
             self.unfolded.extend(pieces.iter().map(|&term| (prover.open(), term)));
             Ok(pieces.into_iter().try_for_each(|term| prover.step(Step::Unfold(term)))?)
+        } else if !is_linear(prover) && residues::round(prover, &mut linear) {
+            Ok(())
         } else if let Some(formula) = choice::cut(prover, &mut linear, &solution) {
             self.decide(prover, formula)
         } else if is_linear(prover) {

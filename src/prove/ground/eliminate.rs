@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::fractions::cancellations;
 use super::relevant::is_variable;
 use crate::proof::{Comparison, Node, Ref, Step};
 use crate::prove::prover::{Open, Prover};
-use crate::term::{Rational, rational};
+use crate::term::{Function, Rational, rational};
 
 /// Ranges can go on narrowing for ever, so rounds are repeated only while they decide formulas.
 const ROUNDS: u32 = 4;
@@ -36,6 +37,9 @@ pub fn simplify(prover: &mut Prover, until: u64) -> Result<bool, Open> {
             break;
         }
         pairs.extend(solutions(prover));
+        if pairs.is_empty() {
+            pairs = cancellations(prover)?;
+        }
         pairs.retain(|(old, _)| !replaced.contains(old));
         let pairs = in_order(prover, pairs);
         replaced.extend(pairs.iter().map(|&(old, _)| old));
@@ -46,16 +50,21 @@ pub fn simplify(prover: &mut Prover, until: u64) -> Result<bool, Open> {
     Ok(true)
 }
 
-/// Unfolds each `ite` whose test is decided, and pairs it with the branch that it takes.
+/// Unfolds each `ite` whose test is decided and each `abs` of a known sign, and pairs it with the branch that it takes.
 fn branches(prover: &mut Prover) -> Result<Vec<(Ref, Ref)>, Open> {
     let (graph, state) = (&prover.checker.graph, prover.state());
     let taken = |term| match *graph.node(term) {
-        Node::Ite(test, a, b) => Some((term, if state.truth(test)? { a } else { b })),
+        Node::Ite(test, a, b) => Some((term, 1, if state.truth(test)? { a } else { b })),
+        Node::Call(Function::Abs, a) if state.range(a).lo > 0.0 => Some((term, 1, a)),
+        Node::Call(Function::Abs, a) if state.range(a).hi < 0.0 => Some((term, -1, a)),
         _ => None,
     };
-    let pairs: Vec<(Ref, Ref)> = state.active().filter_map(taken).collect();
-    pairs.iter().try_for_each(|&(ite, _)| prover.step(Step::Unfold(ite)))?;
-    Ok(pairs)
+    let taken: Vec<(Ref, i32, Ref)> = state.active().filter_map(taken).collect();
+    let pair = |(term, sign, branch): (Ref, i32, Ref)| {
+        prover.step(Step::Unfold(term))?;
+        Ok((term, prover.graph().sum(Rational::ZERO, vec![(sign.into(), branch)])))
+    };
+    taken.into_iter().map(pair).collect()
 }
 
 /// Each known equation, solved for one of its variables. The shortest come first.

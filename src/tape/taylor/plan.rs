@@ -48,6 +48,7 @@ pub struct Plan {
     pub(super) model_of: Vec<Model>,
     pub monomials: Monomials,
     powers: FxHashMap<(Model, usize), Model>,
+    tanhs: FxHashMap<Model, Model>,
     /// For each monomial, its place in the model that was laid out last.
     place_of: Vec<u32>,
     cost: u64,
@@ -59,8 +60,9 @@ impl Plan {
     /// The plan for models of `degree`, unless its [`cost`](Self::cost) would pass `max_cost`.
     pub fn new(tape: &Tape, degree: usize, max_cost: u64) -> Option<Self> {
         let mut plan = Self { degree, monomials: Monomials::new(tape.dimension()), ..Self::default() };
-        for slot in 0..tape.size() {
-            let model = plan.compile(tape, slot);
+        for (slot, is_bypassed) in bypassed(tape).into_iter().enumerate() {
+            let model =
+                if is_bypassed { plan.sum(Interval::ENTIRE, Vec::new()) } else { plan.compile(tape, slot) };
             plan.model_of.push(model);
             if plan.cost > max_cost {
                 return None;
@@ -98,10 +100,10 @@ impl Plan {
             }
             Instruction::Mul(a, b) => self.multiply(of(a), of(b), false),
             Instruction::Div(a, b) => {
-                let (a, reciprocal) = (of(a), self.reciprocal(tape, b));
+                let (a, reciprocal) = (of(a), self.reciprocal(tape, b, 1));
                 self.multiply(a, reciprocal, false)
             }
-            Instruction::Powi(a, -1) => self.reciprocal(tape, a),
+            Instruction::Powi(a, n @ ..0) => self.reciprocal(tape, a, -n),
             Instruction::Powi(a, n) if (1..=32).contains(&n) => self.power(of(a), n),
             Instruction::Powi(a, n) => self.compose(Curve::Power(f64::from(n)), of(a)),
             Instruction::Unary(f, a) => self.compose(Curve::Function(f), of(a)),
@@ -191,19 +193,22 @@ impl Plan {
         self.finish(Step::Mul { a, b, is_centred, terms: terms.into() }, cost)
     }
 
-    /// The logistic function `1 / (1 + exp u)` is modelled as `(1 - tanh(u / 2)) / 2`, which
-    /// converges over far wider boxes than its two parts do.
-    fn reciprocal(&mut self, tape: &Tape, slot: Slot) -> Model {
-        if let Instruction::Sum(Interval::ONE, ref summands) = tape.code[slot]
-            && let [Summand { slot, coefficient: Interval::ONE }] = summands[..]
-            && let Instruction::Unary(Function::Exp, exponent) = tape.code[slot]
-        {
-            let half = Interval::point(0.5);
-            let argument = self.sum(Interval::ZERO, vec![(self.model_of[exponent], half)]);
-            let tanh = self.compose(Curve::Function(Function::Tanh), argument);
-            return self.sum(half, vec![(tanh, -half)]);
+    /// The reciprocal of the `n`th power of `slot`.
+    fn reciprocal(&mut self, tape: &Tape, slot: Slot, n: i32) -> Model {
+        let (tanh, half) = (Curve::Function(Function::Tanh), Interval::point(0.5));
+        match through_tanh(tape, slot, n) {
+            None => self.compose(Curve::Power(-f64::from(n)), self.model_of[slot]),
+            Some((Function::Exp, u)) => {
+                let argument = self.sum(Interval::ZERO, vec![(self.model_of[u], half)]);
+                let tanh = self.compose(tanh, argument);
+                self.sum(half, vec![(tanh, -half)])
+            }
+            Some((_, u)) => {
+                let tanh = self.compose(tanh, self.model_of[u]);
+                let square = self.multiply(tanh, tanh, false);
+                self.sum(Interval::ONE, vec![(square, -Interval::ONE)])
+            }
         }
-        self.compose(Curve::Power(-1.0), self.model_of[slot])
     }
 
     fn power(&mut self, base: Model, n: i32) -> Model {
@@ -214,6 +219,10 @@ impl Plan {
     }
 
     fn compose(&mut self, curve: Curve, a: Model) -> Model {
+        let is_tanh = curve == Curve::Function(Function::Tanh);
+        if let Some(&known) = self.tanhs.get(&a).filter(|_| is_tanh) {
+            return known;
+        }
         let is_piecewise = matches!(curve, Curve::Function(Function::Abs | Function::Floor));
         let mut powers = vec![a];
         for n in 2..=if is_piecewise { 1 } else { self.degree } {
@@ -223,7 +232,9 @@ impl Plan {
             powers.push(power);
         }
         let targets = self.lay_out_union(powers.iter().copied());
-        self.finish(Step::Compose { curve, a, powers: powers.into(), targets }, 300)
+        let model = self.finish(Step::Compose { curve, a, powers: powers.into(), targets }, 300);
+        self.tanhs.extend(is_tanh.then_some((a, model)));
+        model
     }
 
     fn angle(&mut self, y: Model, x: Model) -> Model {
@@ -237,4 +248,43 @@ impl Plan {
         self.lay_out(self.monomials_of(turn).to_vec());
         self.finish(Step::Angle { y, x, along, turn }, 400)
     }
+}
+
+/// The function and its argument, if the `n`th power of `slot` is `1 + exp u` or `cosh² u`. Their reciprocals are
+/// `(1 - tanh(u / 2)) / 2` and `1 - tanh² u`, whose models converge over far wider boxes than those of their parts.
+fn through_tanh(tape: &Tape, slot: Slot, n: i32) -> Option<(Function, Slot)> {
+    let (function, call) = match (&tape.code[slot], n) {
+        (Instruction::Sum(Interval::ONE, summands), 1)
+            if let [Summand { slot, coefficient: Interval::ONE }] = summands[..] =>
+        {
+            (Function::Exp, slot)
+        }
+        (&Instruction::Powi(base, 2), 1) => (Function::Cosh, base),
+        (_, 2) => (Function::Cosh, slot),
+        _ => return None,
+    };
+    match tape.code[call] {
+        Instruction::Unary(own, u) if own == function => Some((function, u)),
+        _ => None,
+    }
+}
+
+/// For each slot, whether it serves only reciprocals that go through `tanh`, and so needs no model.
+fn bypassed(tape: &Tape) -> Vec<bool> {
+    let (mut is_bypassed, mut is_needed) = (vec![false; tape.size()], vec![false; tape.size()]);
+    for (slot, instruction) in tape.code.iter().enumerate().rev() {
+        is_bypassed[slot] &= !is_needed[slot];
+        let shortcut = match *instruction {
+            Instruction::Div(_, b) => through_tanh(tape, b, 1),
+            Instruction::Powi(a, n @ ..0) => through_tanh(tape, a, -n),
+            _ => None,
+        };
+        let mut operands = instruction.operands();
+        if let Some(((_, u), divisor)) = shortcut.zip(operands.last_mut()) {
+            is_bypassed[std::mem::replace(divisor, u)] = true;
+        }
+        let marks = if is_bypassed[slot] { &mut is_bypassed } else { &mut is_needed };
+        operands.into_iter().for_each(|operand| marks[operand] = true);
+    }
+    is_bypassed
 }

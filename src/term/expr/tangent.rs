@@ -1,10 +1,10 @@
-//! The exact value and differential of an expression at a point.
+//! Exact derivatives of expressions.
 
 use rustc_hash::FxHashMap;
 
 use super::{Expr, Exprs, Shape, Substitution};
-use crate::interval::Function;
-use crate::term::Rational;
+use crate::interval::{Binary, Function};
+use crate::term::{Rational, Var};
 
 impl Exprs {
     /// Whether `root` and its gradient are exactly zero where `point` puts its variables.
@@ -31,17 +31,17 @@ impl Exprs {
                 Shape::Product(factors) => {
                     let values: Vec<(Expr, i32)> =
                         factors.iter().map(|&(e, n)| (point.apply(self, e), n)).collect();
-                    let partial = |(index, &(factor, n)): (usize, &(Expr, i32))| {
-                        let mut powers = values.clone();
-                        powers[index].1 -= 1;
-                        powers.push((self.constant(n.into()), 1));
-                        (factor, self.product(powers))
-                    };
+                    let partial =
+                        |(index, &(factor, _)): (usize, &(Expr, i32))| (factor, self.partial(&values, index));
                     factors.iter().enumerate().map(partial).collect()
                 }
                 Shape::Unary(function, a) => {
                     let value = point.apply(self, a);
-                    let Some(slope) = self.derivative(function, value) else { continue };
+                    let is_inside =
+                        !matches!(function, Function::Log | Function::Sqrt) || self.range(value).lo > 0.0;
+                    let Some(slope) = is_inside.then(|| self.slope(function, value)).flatten() else {
+                        continue;
+                    };
                     vec![(a, slope)]
                 }
                 _ => continue,
@@ -57,7 +57,51 @@ impl Exprs {
         differentials.remove(&root)
     }
 
-    fn derivative(&mut self, function: Function, a: Expr) -> Option<Expr> {
+    /// The derivative of `root` by `var`, wherever each part of `root` is strictly inside its domain.
+    /// None if `var` is under a function that has no rule here.
+    pub fn derivative(&mut self, root: Expr, var: Var) -> Option<Expr> {
+        // An expression with no entry does not have `var`.
+        let mut derivatives: FxHashMap<Expr, Expr> = [(self.var(var), Expr::ONE)].into_iter().collect();
+        let mut children = Vec::new();
+        for expr in self.reachable([root]) {
+            children.clear();
+            self.children(expr, &mut children);
+            let moves = |child: &Expr| derivatives.contains_key(child);
+            let slopes: Vec<(Expr, Expr)> = match self.shape(expr).clone() {
+                _ if !children.iter().any(moves) => continue,
+                Shape::Sum(summands) => summands.into(),
+                Shape::Product(factors) => {
+                    (0..factors.len()).map(|i| (factors[i].0, self.partial(&factors, i))).collect()
+                }
+                Shape::Unary(function, a) => vec![(a, self.slope(function, a)?)],
+                Shape::Binary(Binary::Pow, a, b) if !moves(&b) => {
+                    vec![(a, self.product([(b, 1), (expr, 1), (a, -1)]))]
+                }
+                Shape::Binary(Binary::Pow, a, b) if !moves(&a) => {
+                    let log = self.unary(Function::Log, a);
+                    vec![(b, self.product([(log, 1), (expr, 1)]))]
+                }
+                _ => return None,
+            };
+            let chained = |(child, slope)| {
+                Some((self.product([(*derivatives.get(&child)?, 1), (slope, 1)]), Rational::ONE))
+            };
+            let parts: Vec<_> = slopes.into_iter().filter_map(chained).collect();
+            derivatives.insert(expr, self.sum(parts));
+        }
+        Some(derivatives.get(&root).copied().unwrap_or(Expr::ZERO))
+    }
+
+    /// The derivative of a product of `powers` by the base of one of them.
+    fn partial(&mut self, powers: &[(Expr, i32)], index: usize) -> Expr {
+        let mut lowered = powers.to_vec();
+        lowered[index].1 -= 1;
+        lowered.push((self.constant(powers[index].1.into()), 1));
+        self.product(lowered)
+    }
+
+    /// The derivative of `function` at `a`, which is strictly inside its domain.
+    fn slope(&mut self, function: Function, a: Expr) -> Option<Expr> {
         let (of, power, sign) = match function {
             Function::Exp => (Function::Exp, 1, 1),
             Function::Sin => (Function::Cos, 1, 1),
@@ -71,8 +115,8 @@ impl Exprs {
                 let divisor = self.offset(square, Rational::ONE);
                 return Some(self.product([(divisor, -1)]));
             }
-            Function::Log if self.range(a).lo > 0.0 => return Some(self.product([(a, -1)])),
-            Function::Sqrt if self.range(a).lo > 0.0 => {
+            Function::Log => return Some(self.product([(a, -1)])),
+            Function::Sqrt => {
                 let parts = [(self.unary(Function::Sqrt, a), -1), (self.constant(2.into()), -1)];
                 return Some(self.product(parts));
             }
