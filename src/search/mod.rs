@@ -7,7 +7,7 @@ mod problem;
 mod settings;
 
 pub use context::Context;
-pub use monitor::{Monitor, Statistics};
+pub use monitor::{Interrupt, Monitor, Statistics};
 pub use problem::{Attempt, Optimum, Problem, Reason, Verdict, Witness};
 pub use settings::{Settings, Technique};
 

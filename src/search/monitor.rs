@@ -1,5 +1,7 @@
 //! What a running search shares with other threads: counters, bounds so far, and a way to stop it.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
@@ -64,10 +66,21 @@ impl Counter {
     }
 }
 
+/// A caller's test of whether a search must end.
+#[derive(Clone)]
+pub struct Interrupt(pub Arc<dyn Fn(Statistics) -> bool + Send + Sync + RefUnwindSafe>);
+
+impl fmt::Debug for Interrupt {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("Interrupt")
+    }
+}
+
 /// One for each search.
 #[derive(Debug, Default)]
 pub struct Monitor {
     deadline: Option<Instant>,
+    interrupt: Option<Interrupt>,
     stopped: Arc<OnceLock<Reason>>,
     optima: Mutex<Vec<Optimum>>,
     pub counters: Counters,
@@ -78,9 +91,14 @@ impl Monitor {
         Self { deadline, ..Self::default() }
     }
 
+    pub fn with_interrupt(self, interrupt: Option<Interrupt>) -> Self {
+        Self { interrupt, ..self }
+    }
+
     /// For a search on the side, which stops when this one does and counts nothing here.
     pub fn child(&self) -> Self {
-        Self { deadline: self.deadline, stopped: Arc::clone(&self.stopped), ..Self::default() }
+        Self { stopped: Arc::clone(&self.stopped), ..Self::new(self.deadline) }
+            .with_interrupt(self.interrupt.clone())
     }
 
     /// Asks the search to end with `unknown`. The first reason given stands.
@@ -92,6 +110,9 @@ impl Monitor {
     pub fn stopped(&self) -> Option<Reason> {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             self.stop(Reason::Timeout);
+        }
+        if self.interrupt.as_ref().is_some_and(|Interrupt(is_due)| is_due(self.statistics())) {
+            self.stop(Reason::Interrupted);
         }
         self.stopped.get().copied()
     }

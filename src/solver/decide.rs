@@ -1,7 +1,5 @@
 //! Putting the stack to the search, with the referee standing by.
 
-use std::time::Instant;
-
 use super::{Answer, Objective, Solver, Witness};
 use crate::check::{self, Point, Statement};
 use crate::decide::{Outcome, Picture};
@@ -31,8 +29,7 @@ pub struct Decision {
 impl Solver {
     /// Decides the assertions of all levels together, and optimises the objectives.
     pub fn check(&mut self) -> Answer {
-        let monitor =
-            Monitor::new(self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
+        let monitor = self.options.monitor();
         let decision = self.decide(&[], &self.settings(), &monitor);
         decision.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let optima = Objective::optima(&self.stack.objectives, &monitor.optima());

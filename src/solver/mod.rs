@@ -92,11 +92,15 @@ impl Solver {
         self.options.tolerances(self.precision).delta
     }
 
-    /// The names of the `Real` and `Int` constants, in the order of declaration.
-    pub(crate) fn unknowns(&self) -> impl Iterator<Item = &str> {
+    /// The name and the sort of each constant, in the order of declaration.
+    pub fn constants(&self) -> impl Iterator<Item = (&str, Sort)> {
         let scope = &self.stack.scope;
-        let numbers = scope.constants().filter(|&var| scope.terms.var_sort(var) != Sort::Bool);
-        numbers.map(|var| scope.terms.name(var))
+        scope.constants().map(|var| (scope.terms.name(var), scope.terms.var_sort(var)))
+    }
+
+    /// The names of those that are `Real` or `Int`.
+    pub(crate) fn unknowns(&self) -> impl Iterator<Item = &str> {
+        self.constants().filter(|&(_, sort)| sort != Sort::Bool).map(|(name, _)| name)
     }
 
     /// Opens a level of the stack.

@@ -1,10 +1,12 @@
 //! What a solver is told once, and how that becomes the settings of each search.
 
 use std::num::NonZero;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::search::{Settings, Stopping, Technique};
+use crate::search::{Interrupt, Monitor, Settings, Statistics, Stopping, Technique};
 use crate::syntax::Mistake;
 use crate::term::Totality;
 
@@ -46,6 +48,7 @@ pub struct Options {
     pub(crate) paper: bool,
     pub(crate) local_optimization: bool,
     pub(crate) timeout: Option<Duration>,
+    pub(crate) interrupt: Option<Interrupt>,
     pub(crate) jobs: usize,
     pub(crate) random_seed: u64,
     pub(crate) stopping: Stopping,
@@ -65,6 +68,7 @@ impl Default for Options {
             paper: false,
             local_optimization: true,
             timeout: None,
+            interrupt: None,
             jobs: 1,
             random_seed: 0,
             stopping: Stopping::default(),
@@ -125,6 +129,24 @@ impl Options {
         Self { timeout: Some(timeout), ..self }
     }
 
+    /// Ends a [`check`](super::Solver::check) with [`Interrupted`](crate::Reason::Interrupted) once `is_due`
+    /// returns true. It has no flag. Each thread of the search calls it often, so it must be quick.
+    ///
+    /// ```
+    /// use efsolve::{Answer, Options, Reason, Solver};
+    ///
+    /// let mut solver = Solver::new(Options::default().interrupt(|done| done.work > 1000))?;
+    /// solver.load_file("smt2/trefethen.smt2")?;
+    /// assert!(matches!(solver.check(), Answer::Unknown(Reason::Interrupted)));
+    /// # Ok::<(), efsolve::Error>(())
+    /// ```
+    pub fn interrupt(
+        self,
+        is_due: impl Fn(Statistics) -> bool + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { interrupt: Some(Interrupt(Arc::new(is_due))), ..self }
+    }
+
     /// The number of threads; 0 means one a core. With one, the default, a run repeats exactly.
     pub fn jobs(self, jobs: usize) -> Self {
         Self { jobs, ..self }
@@ -133,6 +155,12 @@ impl Options {
     /// The seed of the search's random choices.
     pub fn random_seed(self, random_seed: u64) -> Self {
         Self { random_seed, ..self }
+    }
+
+    /// A monitor whose time limit starts now.
+    pub(super) fn monitor(&self) -> Monitor {
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Monitor::new(deadline).with_interrupt(self.interrupt.clone())
     }
 
     pub(crate) fn totality(&self) -> Totality {

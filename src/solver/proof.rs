@@ -123,8 +123,8 @@ impl Solver {
     ///
     /// Unless the text is one valid proof, within this solver's [`delta`](Self::delta) and its time limit.
     pub fn verify_proof(&mut self, text: impl AsRef<[u8]>) -> Result<Answer, Error> {
-        let deadline = self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let (mut text, stop) = (text.as_ref(), stop_at(deadline));
+        let monitor = self.options.monitor();
+        let (mut text, stop) = (text.as_ref(), || monitor.stopped().is_some());
         let mut verifier = Verifier::new(&mut text, &stop);
         let proof = verifier.next(self, &[], Some(self.delta())).and_then(|proof| {
             let proof = proof.ok_or(Invalid(verifier.reader.line, NOTHING.into()))?;
@@ -152,10 +152,6 @@ impl Solver {
 
 const NOTHING: &str = "nothing is proved: the answer was unknown";
 
-fn stop_at(deadline: Option<Instant>) -> impl Fn() -> bool {
-    move || deadline.is_some_and(|deadline| Instant::now() >= deadline)
-}
-
 fn warning(proof: &Proof) -> Option<&'static str> {
     matches!(proof, Proof::Witness { tolerance: Tolerance::Vacuous(_), .. }).then_some(LOST_PREMISE)
 }
@@ -176,7 +172,8 @@ pub fn verify_script(
     mut proofs: impl BufRead,
     deadline: Option<Instant>,
 ) -> Result<Findings, Error> {
-    let (stop, findings) = (stop_at(deadline), Findings { hold: true, ..Findings::default() });
+    let stop = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+    let findings = Findings { hold: true, ..Findings::default() };
     let host = Auditor { verifier: Verifier::new(&mut proofs, &stop), findings, invalid: None };
     let setup = Setup { options, format: None, model: false, bare: false, has_client: false };
     let mut interpreter = Interpreter::new(setup, host)?;
