@@ -54,6 +54,7 @@ impl Checker {
     /// The same, for as long as `proceed` allows.
     pub fn apply_while(&mut self, step: &Step, proceed: Proceed) -> Result<(), Flaw> {
         self.ask(proceed)?;
+        self.graph.fits()?;
         if self.is_finished {
             return Err(Flaw::Surplus);
         }
@@ -219,6 +220,7 @@ impl Checker {
         if !self.state.is_refuted {
             refute(self)?;
         }
+        self.graph.fits()?;
         match self.waiting.pop() {
             Some(next) => self.state = next,
             None => (self.is_finished, self.state.is_refuted) = (true, true),

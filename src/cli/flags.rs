@@ -221,6 +221,7 @@ impl Solve {
             paper: self.paper,
             local_optimization: !self.no_local_optimization,
             timeout: self.timeout,
+            interrupt: None,
             jobs: self.jobs,
             random_seed: dreal.random_seed,
             stopping: Stopping {

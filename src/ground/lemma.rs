@@ -87,6 +87,7 @@ impl Lemmas {
         }
         let mut enclosures = Enclosures::default();
         enclosures.forward(&system.tape, root);
+        cx.spend(system.tape.cost());
         let conjuncts = [&presolved.bounds, &presolved.constraints]
             .into_iter()
             .flat_map(|part| cx.formulas.only_atoms(part));

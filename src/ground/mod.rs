@@ -45,6 +45,8 @@ pub struct Ground {
     uneliminated: Option<Icp>,
     exact: Exact,
     mode: Mode,
+    /// The slack of `mode`, until it is set anew.
+    slack: f64,
     /// The formula as it came, and its variables.
     whole: (Formula, Vec<Var>),
     /// The formulas that have joined it.
@@ -63,8 +65,21 @@ impl Ground {
         let icp = Icp::new(cx, formula, variables.clone(), mode)?;
         let untold = [&icp.presolved().bounds[..], &icp.presolved().constraints].concat();
         let (cdcl, uneliminated, exact, added, work, exhausted, is_refuted) = Default::default();
-        let whole = (formula, variables);
-        Some(Self { icp, added, cdcl, uneliminated, exact, mode, whole, untold, work, exhausted, is_refuted })
+        let (whole, slack) = ((formula, variables), mode.slack);
+        Some(Self {
+            icp,
+            added,
+            cdcl,
+            uneliminated,
+            exact,
+            mode,
+            slack,
+            whole,
+            untold,
+            work,
+            exhausted,
+            is_refuted,
+        })
     }
 
     /// The first thing that `work` shows of `formula`, with no slack.
@@ -119,6 +134,7 @@ impl Ground {
     }
 
     pub fn set_slack(&mut self, slack: f64) {
+        self.slack = slack;
         self.uneliminated.iter_mut().chain([&mut self.icp]).for_each(|icp| icp.set_slack(slack));
     }
 
@@ -140,7 +156,7 @@ impl Ground {
                 Member::Cdcl => self.learn(cx, turn),
                 Member::Uneliminated => self.search_uneliminated(cx, turn),
                 Member::Exact if start >= until => Step::Paused,
-                Member::Exact => self.exact.run(cx, &self.icp, &self.added, self.mode.slack),
+                Member::Exact => self.exact.run(cx, &self.icp, &self.added, self.slack),
             };
             cx.spend(1_000);
             // Candidates that come with ease are little reason to try the other members.

@@ -36,11 +36,9 @@ pub fn refute(
         return Attempt { is_refuted: Some(false), work: 0 };
     };
     let mut prover = Prover::new(Checker::new(graph, &[fact]), settings, monitor);
-    let is_refuted = match ground::refute(&mut prover, budget) {
-        Err(Open::Paused) => None,
-        _ => Some(prover.checker.is_finished),
-    };
-    Attempt { is_refuted, work: prover.work() }
+    let (outcome, work) = (ground::refute(&mut prover, budget), prover.work());
+    let is_refuted = (outcome != Err(Open::Paused)).then(|| outcome.is_ok() && prover.replays(&[fact]));
+    Attempt { is_refuted, work }
 }
 
 /// A formula that holds wherever `atom` does. The two differ on what is undefined: to the search, an atom that

@@ -94,7 +94,10 @@ impl<'a> Prover<'a> {
         let mut count = 0;
         while count < rounds && !self.state().is_refuted {
             let before = self.state().clock();
-            count += u32::from(self.checker.apply(&Step::Narrow(1)).is_ok());
+            if self.checker.apply(&Step::Narrow(1)).is_err() {
+                break;
+            }
+            count += 1;
             if self.state().clock() == before {
                 break;
             }
@@ -134,6 +137,12 @@ impl<'a> Prover<'a> {
     pub fn attempt(&mut self, close: impl FnOnce(&mut Self) -> Result<(), Open>) -> Result<(), Open> {
         let mark = self.mark();
         close(self).inspect_err(|_| self.restore(mark))
+    }
+
+    /// Whether the steps refute `facts` in a checker that was never set back.
+    pub fn replays(self, facts: &[Ref]) -> bool {
+        let mut checker = Checker::new(self.checker.graph, facts);
+        self.steps.iter().all(|step| checker.apply(step).is_ok()) && checker.is_finished
     }
 
     /// The steps, with a definition for each term that they name.

@@ -67,8 +67,9 @@ impl Newton {
             cx.spend(1_000 + std::mem::take(&mut self.work));
             let mut points = found.into_iter().flatten();
             if let Some(mut point) = points.find(|point| !cx.formulas.fails(formula, point, slack)) {
+                let is_clean = !cx.formulas.fails(formula, &point, 0.0);
                 icp.presolved().complete(&cx.formulas, &mut point);
-                return Step::Candidate(Candidate { point, has_room: false, is_clean: true });
+                return Step::Candidate(Candidate { point, has_room: false, is_clean });
             }
         }
         Step::Paused
