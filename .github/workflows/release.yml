@@ -16,24 +16,24 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { runner: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
-          - { runner: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
-          - { runner: macos-15-intel, target: x86_64-apple-darwin }
-          - { runner: macos-15, target: aarch64-apple-darwin }
+          # On Linux it is built in a container with glibc 2.28, so that older systems run the result.
+          - { runner: ubuntu-24.04, target: x86_64-linux, container: quay.io/pypa/manylinux_2_28_x86_64 }
+          - { runner: ubuntu-24.04-arm, target: aarch64-linux, container: quay.io/pypa/manylinux_2_28_aarch64 }
+          - { runner: macos-15-intel, target: x86_64-macos }
+          - { runner: macos-15, target: aarch64-macos }
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v4
-      - name: Build the wheel
-        uses: PyO3/maturin-action@v1
-        with:
-          target: ${{ matrix.target }}
-          rust-toolchain: stable
-          # On Linux this builds in a container with glibc 2.28, so that older systems run the result.
-          manylinux: 2_28
-          before-script-linux: dnf install -y m4
-          args: --release --out dist
-      - name: Install it, solve a problem, and make the archive
-        run: scripts/archive dist/*.whl dist/efsolve-${{ matrix.target }}.tar.gz
+      - uses: dtolnay/rust-toolchain@stable
+      - if: matrix.container
+        run: |
+          echo /opt/python/cp310-cp310/bin >> "$GITHUB_PATH"
+          echo "MATURIN_PEP517_ARGS=--compatibility manylinux_2_28" >> "$GITHUB_ENV"
+      - name: Build the wheels
+        run: python3 -m pip wheel --no-deps --wheel-dir dist . python/efsolve-dreal
+      - name: Install efsolve's, solve a problem, and make the archive
+        run: scripts/archive dist/efsolve-*.whl dist/efsolve-${{ matrix.target }}.tar.gz
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.target }}

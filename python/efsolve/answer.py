@@ -83,7 +83,9 @@ def from_reply(reply: Reply) -> Answer:
         is_exact=reply["is_exact"],
         delta=reply["delta"],
         proof=reply["proof"],
-        warnings=[text.replace("--undefined unspecified", 'undefined="unspecified"') for text in reply["warnings"]],
+        warnings=[
+            text.replace("--undefined unspecified", 'undefined="unspecified"') for text in reply["warnings"]
+        ],
         statistics=dict(reply["statistics"]),
     )
 

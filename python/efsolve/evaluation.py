@@ -68,7 +68,9 @@ def evaluate(term: Term, point: Mapping[Variable, SupportsFloat]) -> float:
         if op in ("and", "or") and any(value is (op == "or") for value in values):
             return op == "or"
         try:
-            return next((value for value in values if isinstance(value, Exception)), None) or operate(op, *values)
+            return next((value for value in values if isinstance(value, Exception)), None) or operate(
+                op, *values
+            )
         except (ValueError, ZeroDivisionError) as error:
             return error
 

@@ -9,7 +9,20 @@ from .term import QUANTIFIERS, Term, Variable
 
 _TOKEN = re.compile(r'"[^"]*"|\|[^|]*\||;.*|[()]|[^\s"|;()]+')
 _SIMPLE = re.compile(r"[A-Za-z][A-Za-z0-9_!]*")
-_KEYWORDS = {"as", "exists", "forall", "let", "match", "par", "assert", "echo", "exit", "pop", "push", "reset"}
+_KEYWORDS = {
+    "as",
+    "exists",
+    "forall",
+    "let",
+    "match",
+    "par",
+    "assert",
+    "echo",
+    "exit",
+    "pop",
+    "push",
+    "reset",
+}
 
 
 def declaration(variable: Variable) -> str:

@@ -132,7 +132,9 @@ def _from_rows(rows: list[tuple[str, list[int], Sort, Any]]) -> Term:
     terms: list[Term] = []
     for op, args, sort, leaf in rows:
         is_variable = op == "variable"
-        terms.append(named(leaf, sort) if is_variable else Term(op, tuple(terms[i] for i in args), sort, leaf))
+        terms.append(
+            named(leaf, sort) if is_variable else Term(op, tuple(terms[i] for i in args), sort, leaf)
+        )
     return terms[-1]
 
 

@@ -73,7 +73,9 @@ class _Collector:
 
     def product(self, *sides: Polynomial) -> Polynomial:
         multiplies_out = self.distribute or {(): 1} in sides
-        left, right = (side if multiplies_out or len(side) < 2 else self.factor(self.term(side)) for side in sides)
+        left, right = (
+            side if multiplies_out or len(side) < 2 else self.factor(self.term(side)) for side in sides
+        )
         total: Polynomial = {}
         for (a, p), (b, q) in product(left.items(), right.items()):
             _add(total, tuple(sorted(a + b)), p * q)
@@ -85,7 +87,9 @@ class _Collector:
             if total is None:
                 total = self.multiple(monomial, coefficient)
             else:
-                total = self.apply("+" if coefficient > 0 else "-", total, self.multiple(monomial, abs(coefficient)))
+                total = self.apply(
+                    "+" if coefficient > 0 else "-", total, self.multiple(monomial, abs(coefficient))
+                )
         return self.constant(Fraction(0)) if total is None else total
 
     def multiple(self, monomial: Monomial, coefficient: Fraction) -> Term:

@@ -163,7 +163,10 @@ class Interval:
     def _quotients(self, divisor: Interval) -> list[Interval]:
         """By the negative and by the positive part of the divisor, the lesser first."""
         sides = [(-self, -divisor), (self, divisor)]
-        parts = [a._combine(b & Interval.POS_REALS, _quotient) if b._hi > 0 else Interval.EMPTY_SET for a, b in sides]
+        parts = [
+            a._combine(b & Interval.POS_REALS, _quotient) if b._hi > 0 else Interval.EMPTY_SET
+            for a, b in sides
+        ]
         return sorted(parts, key=Interval.lb)
 
     def __and__(self, other: Interval) -> Interval:
@@ -216,7 +219,10 @@ class Interval:
         return other.is_strict_subset(self)
 
     def is_interior_subset(self, other: Interval) -> bool:
-        clears_lo, clears_hi = other._lo < self._lo or other._lo == -inf, self._hi < other._hi or other._hi == inf
+        clears_lo, clears_hi = (
+            other._lo < self._lo or other._lo == -inf,
+            self._hi < other._hi or other._hi == inf,
+        )
         return self.is_empty() or (clears_lo and clears_hi)
 
     def is_strict_interior_subset(self, other: Interval) -> bool:
@@ -274,7 +280,11 @@ def as_interval(value: Interval | float | Fraction) -> Interval:
     """An interval, or the least one around a number."""
     if isinstance(value, Interval):
         return value
-    return Interval(*enclose(*value.as_integer_ratio())) if isinstance(value, int | Fraction) else Interval(value)
+    return (
+        Interval(*enclose(*value.as_integer_ratio()))
+        if isinstance(value, int | Fraction)
+        else Interval(value)
+    )
 
 
 def distance(a: Interval, b: Interval) -> float:

@@ -103,6 +103,8 @@ def _by_cases(atom: Term) -> Term:
         return atom
 
     def case(index: int) -> Term:
-        return _by_cases(fold(atom, lambda part, args: args[index] if part is choice else with_args(part, args)))
+        return _by_cases(
+            fold(atom, lambda part, args: args[index] if part is choice else with_args(part, args))
+        )
 
     return choice.args[0] & case(1) | ~choice.args[0] & case(2)

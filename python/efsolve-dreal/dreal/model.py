@@ -26,7 +26,11 @@ def stated_ranges(formula: Term, variables: Iterable[Variable]) -> Box:
         if part.op in (*COMPARISONS, "="):
             for (side, end), away in ((part.args, "<"), (part.args[::-1], ">")):
                 if isinstance(side, Leaf) and end.op == "constant":
-                    ray = Interval.ZERO if part.op == "=" else Interval.POS_REALS * (-1 if part.op[0] == away else 1)
+                    ray = (
+                        Interval.ZERO
+                        if part.op == "="
+                        else Interval.POS_REALS * (-1 if part.op[0] == away else 1)
+                    )
                     box[side.owner] &= as_interval(end.value) + ray
     return box
 

@@ -87,7 +87,11 @@ def _power(x: Interval, exponent: Interval) -> Interval:
 
 
 def _extreme(pick: Callable[[float, float], float], a: Interval, b: Interval) -> Interval:
-    return Interval.EMPTY_SET if a.is_empty() or b.is_empty() else Interval(pick(a.lb(), b.lb()), pick(a.ub(), b.ub()))
+    return (
+        Interval.EMPTY_SET
+        if a.is_empty() or b.is_empty()
+        else Interval(pick(a.lb(), b.lb()), pick(a.ub(), b.ub()))
+    )
 
 
 #: By their names in SMT-LIB. Each gives the values at those points where it is defined.

@@ -59,7 +59,9 @@ def CheckSatisfiability(formula: object, config: Config | float, box: Box | None
     return _deliver(_decide([truth(formula)], [], config), box)
 
 
-def Minimize(objective: object, formula: object, config: Config | float, box: Box | None = None) -> Box | bool | None:
+def Minimize(
+    objective: object, formula: object, config: Config | float, box: Box | None = None
+) -> Box | bool | None:
     """The same as `CheckSatisfiability`, for a point where the objective is least, within δ."""
     return _deliver(_decide([truth(formula)], [number(objective)], config), box)
 
@@ -73,7 +75,10 @@ def _deliver(result: Box | None, box: Box | None) -> Box | bool | None:
 
 
 def _decide(
-    formulas: Sequence[Term], objectives: Sequence[Term], config: Config | float, declared: Iterable[Variable] = ()
+    formulas: Sequence[Term],
+    objectives: Sequence[Term],
+    config: Config | float,
+    declared: Iterable[Variable] = (),
 ) -> Box | None:
     config = config if isinstance(config, Config) else Config(precision=float(config))
     variables = Variables([*declared, *owners(*formulas, *objectives)])
@@ -109,7 +114,9 @@ def _check_outward(solver: efsolve.Solver, left: Box) -> Answer:
     if not answer.is_unsat:
         return answer
     first = unbounded[0]
-    left[first] = Interval(near[first].ub(), inf) if left[first].ub() == inf else Interval(-inf, near[first].lb())
+    left[first] = (
+        Interval(near[first].ub(), inf) if left[first].ub() == inf else Interval(-inf, near[first].lb())
+    )
     solver.add(~is_near)
     return solver.check(work_limit=_LEAST_BEYOND + _SHARE_BEYOND * answer.statistics["work"])
 
@@ -132,7 +139,9 @@ class Context:
         self._objectives: list[Term] = []
         self._levels: list[tuple[Box, int, int]] = []
 
-    def DeclareVariable(self, variable: Variable, lo: Any = -inf, hi: Any = inf, is_model_variable: bool = True) -> None:
+    def DeclareVariable(
+        self, variable: Variable, lo: Any = -inf, hi: Any = inf, is_model_variable: bool = True
+    ) -> None:
         # dReal's other form is `DeclareVariable(variable, is_model_variable)`.
         self.SetInterval(variable, -inf if isinstance(lo, bool) else lo, hi)
 
@@ -158,7 +167,9 @@ class Context:
         return _decide([*ranges, *self._formulas], self._objectives, self.config, self.box.keys())
 
     def Push(self, levels: int = 1) -> None:
-        self._levels += [(Box().set(self.box), len(self._formulas), len(self._objectives)) for _ in range(levels)]
+        self._levels += [
+            (Box().set(self.box), len(self._formulas), len(self._objectives)) for _ in range(levels)
+        ]
 
     def Pop(self, levels: int = 1) -> None:
         if levels > len(self._levels):

@@ -94,7 +94,9 @@ class Arithmetic(Symbolic, Operators["Expression", "Formula"]):
             return wrap(constant(operate(op, 0, operands[1])))
         terms = [term for term in map(_operand, operands) if term is not None]
         if len(terms) < len(operands):
-            return broadcast(partial(self._apply, op), *operands) if is_array(operands[-1]) else NotImplemented
+            return (
+                broadcast(partial(self._apply, op), *operands) if is_array(operands[-1]) else NotImplemented
+            )
         if op in EQUATIONS and terms[0] is terms[1] and not terms[0].args:
             return wrap(constant(op == "="))
         return wrap(apply(op, terms))
@@ -181,7 +183,9 @@ class Formula(Symbolic):
         return self.EqualTo(other) if isinstance(other, Formula) else _equivalence("=", self, other)
 
     def __ne__(self, other: object) -> Any:
-        return not self.EqualTo(other) if isinstance(other, Formula) else _equivalence("distinct", self, other)
+        return (
+            not self.EqualTo(other) if isinstance(other, Formula) else _equivalence("distinct", self, other)
+        )
 
     def __hash__(self) -> int:
         return hash(self._shape())
@@ -189,7 +193,9 @@ class Formula(Symbolic):
     def __bool__(self) -> bool:
         """True, as in dReal. An inequality raises, or else `0 < x < 1` would lose a bound in silence."""
         if self.term.op in COMPARISONS:
-            raise TypeError(f"`{self}` has no truth value in Python: write `And(0 < x, x < 1)` for `0 < x < 1`")
+            raise TypeError(
+                f"`{self}` has no truth value in Python: write `And(0 < x, x < 1)` for `0 < x < 1`"
+            )
         return True
 
 

@@ -27,7 +27,9 @@ def infix(term: Term) -> str:
 
 
 def prefix(term: Term) -> str:
-    return "".join(pieces(term, lambda part: [_name(part)] if part.op == "variable" else smtlib.layout(part), {}))
+    return "".join(
+        pieces(term, lambda part: [_name(part)] if part.op == "variable" else smtlib.layout(part), {})
+    )
 
 
 def _folded(term: Term, args: list[Term]) -> Term:
@@ -50,7 +52,9 @@ def _operand(term: Term, least: int) -> list[str | Term]:
 
 def _list(start: str, terms: Sequence[Term], separator: str) -> list[str | Term]:
     layout = joined(start, terms, separator, ")")
-    return [piece for part in layout for piece in ([part] if isinstance(part, str) else _operand(part, _CLOSED))]
+    return [
+        piece for part in layout for piece in ([part] if isinstance(part, str) else _operand(part, _CLOSED))
+    ]
 
 
 def _infix(term: Term) -> Sequence[str | Term]:
