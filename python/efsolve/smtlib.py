@@ -42,7 +42,7 @@ def text(root: Term) -> str:
 def _scope(root: Term, quantified: dict[int, str]) -> str:
     """No `let` may take a part out of its quantifier, so each body has its own."""
     known = dict(quantified)
-    lets = []
+    lets: list[str] = []
     for term in shared(root, lambda term: () if term.op in QUANTIFIERS else term.args):
         name = f"!{len(lets)}"
         lets.append(f"(let (({name} {''.join(pieces(term, layout, known))}))\n  ")
@@ -65,7 +65,8 @@ def _symbol(name: str) -> str:
 def _literal(value: Number) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    numerator, denominator = abs(value).as_integer_ratio()
+    numerator, denominator = value.as_integer_ratio()
+    numerator = abs(numerator)
     size = str(numerator) if isinstance(value, int) else f"{numerator}.0"
     if denominator != 1:
         size = f"(/ {size} {denominator}.0)"

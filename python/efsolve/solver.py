@@ -91,7 +91,7 @@ class Solver:
         scripts, commands = self._levels.pop()
         del self._scripts[scripts:], self._commands[commands:]
 
-    def __enter__(self) -> "Solver":
+    def __enter__(self) -> "Solver":  # noqa: PYI034 (Python 3.10 has no Self)
         self.push()
         return self
 

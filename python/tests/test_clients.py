@@ -19,7 +19,7 @@ def test_benchexec_reads_each_answer(tmp_path, formula, result):
     tool = Tool()
     executable = tool.executable(BaseTool2.ToolLocator(use_path=True))
     command = tool.cmdline(executable, ["--timeout", "1"], SimpleNamespace(single_input_file=str(path)), None)
-    ran = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    ran = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
     run = SimpleNamespace(output=ran.stdout.splitlines(), exit_code=SimpleNamespace(value=ran.returncode))
     assert tool.determine_result(run) == result
     assert tool.version(executable) == ef.__version__

@@ -139,7 +139,25 @@ def test_intervals_round_outward():
     assert dr.sqrt(Interval(-2, -1)).is_empty()
 
 
-@pytest.mark.parametrize("name", ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "atan2", "pow"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "sqrt",
+        "exp",
+        "log",
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "atan2",
+        "pow",
+    ],
+)
 def test_an_interval_holds_each_value(name):
     rng, checked = random.Random(0), 0
     for _ in range(300):

@@ -79,7 +79,9 @@ def test_smtlib_goes_in_and_out():
     constants = solver.load(ROOT / "smt2/booth.smt2")
     assert solver.check().is_sat
     solver.add(next(iter(constants.values())) > 1000)
-    printed = subprocess.run(["efsolve", "--in"], input=solver.to_smt2(), text=True, capture_output=True)
+    printed = subprocess.run(
+        ["efsolve", "--in"], input=solver.to_smt2(), text=True, capture_output=True, check=True
+    )
     assert printed.stdout == "unsat\n"
     with pytest.raises(ef.Error, match="2:10"):
         solver.load("(declare-const z Real)\n(assert (zz z))")

@@ -18,7 +18,9 @@ def test_text_reads_back_as_the_same_value():
     assert ef.evaluate(read, {x: 0.7, y: 1.3}) == pytest.approx(ef.evaluate(term, {x: 0.7, y: 1.3}))
 
 
-@pytest.mark.parametrize("name", ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"])
+@pytest.mark.parametrize(
+    "name", ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
+)
 def test_derivatives_agree_with_differences(name):
     term = getattr(ef, name)(x * y) * x**3 / (1 + y**x) - ef.atan2(x, y)
     above, below = (ef.evaluate(term, {x: 0.4 + step, y: 0.9}) for step in (1e-6, -1e-6))

@@ -103,8 +103,9 @@ def _by_cases(atom: Term) -> Term:
         return atom
 
     def case(index: int) -> Term:
-        return _by_cases(
-            fold(atom, lambda part, args: args[index] if part is choice else with_args(part, args))
-        )
+        def choose(part: Term, args: list[Term]) -> Term:
+            return args[index] if part is choice else with_args(part, args)
+
+        return _by_cases(fold(atom, choose))
 
     return choice.args[0] & case(1) | ~choice.args[0] & case(2)

@@ -87,10 +87,11 @@ def _holds(formula: Term, box: Box) -> bool:
 
 def _compare(op: str, a: Any, b: Any) -> bool | None:
     if isinstance(a, bool):
-        return (a == b) == (op == "=")
+        return (a is b) == (op == "=")
     if a.intersects(b):
         return None
-    return op == "distinct" or (op != "=" and (a.ub() < b.lb()) == (op[0] == "<"))
+    is_below: bool = a.ub() < b.lb()
+    return op == "distinct" or (op != "=" and is_below == (op[0] == "<"))
 
 
 def _is_defined(op: str, *operands: Interval) -> bool:
