@@ -87,7 +87,7 @@ pub fn work_to_confirm(work: u64) -> u64 {
 
 /// The same, if only a warning does.
 pub fn work_to_reassure(work: u64) -> u64 {
-    500_000 + work / 16
+    600_000 + work / 16
 }
 
 /// The work for a proof that a looser one could replace, of what the search found in `work`.

@@ -24,11 +24,11 @@ def Not(formula: object) -> Formula:
 
 
 def Implies(premise: object, conclusion: object) -> Formula:
-    return Or(conclusion, Not(premise))
+    return Or(Not(premise), conclusion)
 
 
 def Iff(a: object, b: object) -> Formula:
-    return Formula(truth(a) == truth(b))
+    return Formula(apply("=", [truth(a), truth(b)]))
 
 
 def if_then_else(condition: object, then: object, otherwise: object) -> Any:
