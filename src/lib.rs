@@ -25,6 +25,7 @@ mod check;
 pub mod cli;
 mod contract;
 mod decide;
+mod envelope;
 mod ground;
 mod interval;
 mod local;

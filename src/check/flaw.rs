@@ -22,6 +22,8 @@ pub enum Flaw {
     NothingToUnfold,
     #[error("the two terms are not known to be equal")]
     NotEqual,
+    #[error("the terms of a cut are not related as it says")]
+    Link,
     #[error("propagation finds no conflict")]
     NoConflict,
     #[error("summand {0} is not known to be at most zero")]

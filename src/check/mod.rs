@@ -15,6 +15,7 @@ mod point;
 mod pole;
 mod program;
 mod range;
+mod relax;
 pub mod root;
 mod rules;
 pub mod slopes;

@@ -69,6 +69,7 @@ impl Checker {
             Step::Enclose(degree) => self.enclose(degree),
             Step::Taylor(degree, ref rows) => self.close(|this| this.taylor(degree, rows, proceed)),
             Step::Quadratic(ref rows, ref centre) => self.quadratic(rows, centre),
+            Step::Relax(ref terms, ref cuts) => self.relax(terms, cuts, proceed),
             Step::Case(formula) => {
                 self.branch(|graph, state, is_first| state.assume(graph, formula.negated_if(!is_first)))
             }

@@ -66,6 +66,11 @@ impl Icp {
         &self.system
     }
 
+    /// The box that branching starts from.
+    pub fn root(&self) -> &[Interval] {
+        self.tree.root()
+    }
+
     /// Conjoins `formula`, and returns it in terms of the variables that are left.
     pub fn add(&mut self, cx: &mut Context, formula: Formula) -> Formula {
         let formula = cx.formulas.substitute(formula, &mut self.presolved.substitution);
@@ -134,6 +139,14 @@ impl Icp {
             }
         }
         Step::Paused
+    }
+
+    /// The candidate that `point` is, or else that a descent from it reaches if it `may_descend`.
+    pub fn try_point(&mut self, cx: &mut Context, point: Vec<f64>, may_descend: bool) -> Option<Candidate> {
+        let probe = self.multistart.rate(&self.system, point);
+        let is_worthwhile = may_descend || self.multistart.accepts(&probe);
+        let probe = is_worthwhile.then(|| self.multistart.descend(&self.system, probe.point));
+        self.candidate(cx, probe)
     }
 
     fn is_over(&mut self, cx: &mut Context) -> bool {

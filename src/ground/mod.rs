@@ -13,6 +13,7 @@ mod exact;
 mod icp;
 mod lemma;
 mod multistart;
+mod spatial;
 mod step;
 mod tangent;
 pub mod weights;
@@ -21,6 +22,7 @@ use self::cdcl::Cdcl;
 pub use self::cdcl::simplex;
 use self::exact::Exact;
 pub use self::icp::Icp;
+use self::spatial::Spatial;
 pub use self::step::{Candidate, Mode, Step};
 use crate::branch::is_vast;
 use crate::normal::{Formula, Formulas, Presolved};
@@ -37,6 +39,7 @@ enum Member {
     /// be far harder than meeting it within δ.
     Uneliminated,
     Exact,
+    Spatial,
 }
 
 pub struct Ground {
@@ -44,6 +47,7 @@ pub struct Ground {
     cdcl: Option<Cdcl>,
     uneliminated: Option<Icp>,
     exact: Exact,
+    spatial: Option<Spatial>,
     mode: Mode,
     /// The slack of `mode`, until it is set anew.
     slack: f64,
@@ -54,8 +58,8 @@ pub struct Ground {
     /// The formulas that clause learning has yet to be told.
     untold: Vec<Formula>,
     /// For each member, its work, and why it can do no more until a formula is added.
-    work: [u64; 4],
-    exhausted: [Option<Reason>; 4],
+    work: [u64; 5],
+    exhausted: [Option<Reason>; 5],
     is_refuted: bool,
 }
 
@@ -64,7 +68,7 @@ impl Ground {
     pub fn new(cx: &mut Context, formula: Formula, variables: Vec<Var>, mode: Mode) -> Option<Self> {
         let icp = Icp::new(cx, formula, variables.clone(), mode)?;
         let untold = [&icp.presolved().bounds[..], &icp.presolved().constraints].concat();
-        let (cdcl, uneliminated, exact, added, work, exhausted, is_refuted) = Default::default();
+        let (cdcl, uneliminated, exact, spatial, added, work, exhausted, is_refuted) = Default::default();
         let (whole, slack) = ((formula, variables), mode.slack);
         Some(Self {
             icp,
@@ -72,6 +76,7 @@ impl Ground {
             cdcl,
             uneliminated,
             exact,
+            spatial,
             mode,
             slack,
             whole,
@@ -99,6 +104,7 @@ impl Ground {
 
     pub fn add(&mut self, cx: &mut Context, formula: Formula) {
         self.added.push(formula);
+        self.spatial.take_if(|spatial| !spatial.tighten(cx, formula));
         let formula = self.icp.add(cx, formula);
         self.untold.push(formula);
         self.is_refuted |= formula == Formula::FALSE;
@@ -135,7 +141,12 @@ impl Ground {
 
     pub fn set_slack(&mut self, slack: f64) {
         self.slack = slack;
-        self.uneliminated.iter_mut().chain([&mut self.icp]).for_each(|icp| icp.set_slack(slack));
+        let relaxed = self.spatial.as_mut().map(|spatial| &mut spatial.icp);
+        self.uneliminated
+            .iter_mut()
+            .chain(relaxed)
+            .chain([&mut self.icp])
+            .for_each(|icp| icp.set_slack(slack));
     }
 
     /// As [`Icp::lower_bound`].
@@ -155,6 +166,7 @@ impl Ground {
                 Member::Icp => self.icp.run(cx, turn),
                 Member::Cdcl => self.learn(cx, turn),
                 Member::Uneliminated => self.search_uneliminated(cx, turn),
+                Member::Spatial => self.relax(cx, turn),
                 Member::Exact if start >= until => Step::Paused,
                 Member::Exact => self.exact.run(cx, &self.icp, &self.added, self.slack),
             };
@@ -175,12 +187,14 @@ impl Ground {
 
     /// The member that is furthest behind its share of the work.
     fn whose_turn(&self, cx: &Context) -> Option<Member> {
-        let members = [Member::Icp, Member::Cdcl, Member::Uneliminated, Member::Exact].into_iter();
+        let members =
+            [Member::Icp, Member::Cdcl, Member::Uneliminated, Member::Exact, Member::Spatial].into_iter();
         let able = members.filter(|&member| self.exhausted[member as usize].is_none());
         let lateness = able.filter_map(|member| {
             let head_start = match member {
                 Member::Icp => 0,
                 Member::Exact => self.exact.turn(),
+                Member::Spatial => policy::FIRST_ENVELOPES.get() as u64,
                 _ => TURN / 2,
             };
             Some((member, (self.work[member as usize] + head_start) as f64 / self.share(cx, member)?))
@@ -211,6 +225,9 @@ impl Ground {
             Member::Exact => (self.exhausted[Member::Icp as usize].is_none()
                 || self.work[member as usize] < policy::LAST_EXACT)
                 .then_some(policy::EXACT_SHARE),
+            Member::Spatial => (cx.settings.uses(Technique::Envelopes)
+                && self.exhausted[Member::Icp as usize].is_none())
+            .then(|| policy::envelope_share(system.has_goal(), choices, self.work[Member::Icp as usize])),
         }
     }
 
@@ -227,6 +244,22 @@ impl Ground {
             self.icp.presolved().complete(&cx.formulas, &mut candidate.point);
         }
         step
+    }
+
+    fn relax(&mut self, cx: &mut Context, until: u64) -> Step {
+        if self.spatial.is_none() {
+            let mut parts = vec![self.whole.0];
+            for &formula in &self.added {
+                // Of a run of goals, each of which is lower than the one before, the last will do.
+                parts.pop_if(|&mut earlier| spatial::supersedes(&mut cx.formulas, formula, earlier));
+                parts.push(formula);
+            }
+            let (whole, mode) =
+                (cx.formulas.and(parts), Mode { keeps_variables: true, slack: self.slack, ..self.mode });
+            let Some(icp) = Icp::new(cx, whole, self.whole.1.clone(), mode) else { return Step::Refuted };
+            self.spatial = Spatial::new(cx, icp);
+        }
+        self.spatial.as_mut().map_or(Step::Exhausted(Reason::Precision), |spatial| spatial.run(cx, until))
     }
 
     fn search_uneliminated(&mut self, cx: &mut Context, until: u64) -> Step {

@@ -166,6 +166,12 @@ impl Multistart {
         self.descend(system, start)
     }
 
+    /// How the nearest point of the region does.
+    pub fn rate(&mut self, system: &System, mut point: Vec<f64>) -> Probe {
+        point.iter_mut().zip(&self.region).for_each(|(x, range)| *x = range.nearest(*x));
+        Probe { score: self.descent.score(system, &point, self.tactics.slack), point }
+    }
+
     pub fn descend(&mut self, system: &System, mut point: Vec<f64>) -> Probe {
         point.iter_mut().zip(&self.region).for_each(|(x, range)| *x = range.nearest(*x));
         let score = if self.may_descend {

@@ -10,11 +10,13 @@ mod nlopt;
 mod nonnegative;
 mod projection;
 pub mod semidefinite;
+mod tableau;
 #[cfg(test)]
 mod tests;
 
 pub use self::nlopt::Stopping;
 pub use self::nonnegative::{SparseColumn, support};
+pub use self::tableau::{Failure, Pricing, Tableau};
 pub use lp::Minimax;
 
 use crate::interval::Interval;

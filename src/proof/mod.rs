@@ -60,6 +60,27 @@ pub struct Axis {
     pub function: Ref,
 }
 
+/// How the terms of a cut are related.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+pub enum Link {
+    /// The first is the product of the other two.
+    Product,
+    /// The first is a function of the second.
+    Curve,
+    /// The first is a quadratic in the others.
+    Tangent,
+}
+
+/// A weighted sum of related terms, for which the checker finds a floor.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cut {
+    pub link: Link,
+    pub terms: Vec<(f64, Ref)>,
+    /// The knots of a curve, or the point of a tangent.
+    pub points: Vec<f64>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     /// A `forall` implies its body at these terms.
@@ -79,6 +100,8 @@ pub enum Step {
     /// Terms that are at most zero, each after its weight, have a sum that is positive away from a centre, which
     /// gives terms their values. So that is the only point left.
     Quadratic(Vec<(Rational, Ref)>, Vec<(Rational, Ref)>),
+    /// The weighted terms add up to nearly the same as the cuts do. So they have a floor, which narrows each.
+    Relax(Vec<(f64, Ref)>, Vec<Cut>),
     /// Two branches: the formula holds, and then it does not. The first may serve to prove a lemma.
     Case(Ref),
     /// Two branches: the term is at most the number, and then it is above.
@@ -104,6 +127,11 @@ impl Step {
             Self::Root(axes) => {
                 axes.iter_mut().flat_map(|axis| [&mut axis.variable, &mut axis.function]).collect()
             }
+            Self::Relax(terms, cuts) => terms
+                .iter_mut()
+                .chain(cuts.iter_mut().flat_map(|cut| &mut cut.terms))
+                .map(|(_, term)| term)
+                .collect(),
             Self::Taylor(_, rows) => rows.iter_mut().map(|(_, row)| row).collect(),
             Self::Narrow(_) | Self::Enclose(_) | Self::Conflict(_) => Vec::new(),
         }

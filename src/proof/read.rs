@@ -7,7 +7,7 @@ use dashu_int::{IBig, UBig};
 use thiserror::Error;
 
 use super::write::{COMPARISONS, READINGS, SIGNATURE, SORTS, VERSION};
-use super::{Axis, Bound, Node, Proof, Ref, Refutation, Step, Tolerance};
+use super::{Axis, Bound, Cut, Node, Proof, Ref, Refutation, Step, Tolerance};
 use crate::syntax::Quote;
 use crate::term::{Op, Operator, Rational, Totality};
 
@@ -209,13 +209,35 @@ impl<'a> Reader<'a> {
                 }
                 Step::Quadratic(rows, self.pairs(Self::rational, Self::term)?)
             }
+            "relax" => Step::Relax(self.numbered(Self::weighted)?, self.list(Self::cut)?),
             "case" => Step::Case(self.term()?),
             "split" => Step::Split(self.term()?, self.double()?),
             "conflict" => Step::Conflict(self.natural()?),
             "combine" => Step::Combine(self.pairs(Self::term, Self::term)?),
-            "taylor" => Step::Taylor(self.natural()?, self.pairs(Self::double, Self::term)?),
+            "taylor" => Step::Taylor(self.natural()?, self.list(Self::weighted)?),
             word => return Err(Damage::Unexpected("a step or `end`", word.into())),
         })
+    }
+
+    fn cut(&mut self) -> Result<Cut, Damage> {
+        let (link, terms) = (
+            self.parse("`product`, `curve` or `tangent`", |word| word.parse().ok())?,
+            self.numbered(Self::weighted)?,
+        );
+        self.parse("`at`", |word| (word == "at").then_some(()))?;
+        Ok(Cut { link, terms, points: self.numbered(Self::double)? })
+    }
+
+    fn weighted(&mut self) -> Result<(f64, Ref), Damage> {
+        Ok((self.double()?, self.term()?))
+    }
+
+    /// Each item up to the next word that starts with a letter.
+    fn numbered<T>(&mut self, item: fn(&mut Self) -> Result<T, Damage>) -> Result<Vec<T>, Damage> {
+        std::iter::from_fn(|| {
+            self.peek().starts_with(|first: char| !first.is_alphabetic()).then(|| item(self))
+        })
+        .collect()
     }
 
     /// Each item up to the end of the line.

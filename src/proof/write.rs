@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Axis, Comparison, Node, Proof, Ref, Refutation, Step, Tolerance};
+use super::{Axis, Comparison, Cut, Node, Proof, Ref, Refutation, Step, Tolerance};
 use crate::term::{Op, Operator, Totality};
 
 /// The first line of a file is this word and the version.
@@ -108,10 +108,24 @@ impl Display for Step {
             Self::Combine(summands) => write!(out, "combine{}", Pairs(summands)),
             Self::Taylor(degree, rows) => {
                 write!(out, "taylor {degree}")?;
-                rows.iter().try_for_each(|(weight, row)| write!(out, " {weight:?} {row}"))
+                weighted(out, rows)
+            }
+            Self::Relax(terms, cuts) => {
+                write!(out, "relax")?;
+                weighted(out, terms)?;
+                cuts.iter().try_for_each(|Cut { link, terms, points }| {
+                    write!(out, " {link}")?;
+                    weighted(out, terms)?;
+                    write!(out, " at")?;
+                    points.iter().try_for_each(|point| write!(out, " {point:?}"))
+                })
             }
         }
     }
+}
+
+fn weighted(out: &mut Formatter, terms: &[(f64, Ref)]) -> fmt::Result {
+    terms.iter().try_for_each(|(weight, term)| write!(out, " {weight:?} {term}"))
 }
 
 impl Display for Ref {

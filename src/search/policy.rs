@@ -1,5 +1,7 @@
 //! Who gets how much work. The unit is roughly a nanosecond, and no number here bears on soundness.
 
+use crate::threshold::Threshold;
+
 // Within branch-and-prune, each contractor may spend this share of the work while it removes nothing.
 
 /// Taylor models do most of the pruning on smooth problems.
@@ -51,6 +53,15 @@ pub fn uneliminated_share(choices: usize, dimension: usize) -> f64 {
     if choices == 0 && dimension > 32 { 1.0 } else { 0.1 }
 }
 
+/// Polyhedral relaxations begin once their share of the work covers this much.
+pub const FIRST_ENVELOPES: Threshold = Threshold::new(2_000_000, 0);
+
+/// Their share, once branch-and-prune has done `work`. They are made for a conjunction with a goal, and there the
+/// longer that takes, the likelier it is to be exponential.
+pub fn envelope_share(has_goal: bool, choices: usize, work: u64) -> f64 {
+    if has_goal && choices == 0 { (work as f64 / 1e8).clamp(0.05, 2.0) } else { 0.03 }
+}
+
 /// What that search may do in all, once branch-and-prune has given up.
 pub const LAST_HOPE: u64 = 100 * TURN;
 /// Exact methods serve formulas that defeat the others, so they have a small share, and wait until that
@@ -72,7 +83,7 @@ pub fn work_for_room(work: u64) -> u64 {
 
 /// The work that goes into attaining an optimum as written, if it took `work` to find within δ.
 pub fn work_to_attain(work: u64) -> u64 {
-    60_000_000 + work
+    60_000_000 + work / 8
 }
 
 /// The work that an objective gets if its optimum may be beyond proof, after `work` on the others.

@@ -30,6 +30,7 @@ pub enum Technique {
     Limits,
     Saturation,
     WorkingSet,
+    Envelopes,
 }
 
 /// The caller ensures that `0 < inner_delta < epsilon < delta`.

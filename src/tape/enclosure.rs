@@ -48,6 +48,28 @@ impl Enclosures {
         self.is_pending.resize(tape.size(), false);
     }
 
+    /// The range of each slot.
+    pub fn ranges(&self) -> &[Interval] {
+        &self.ranges
+    }
+
+    /// Starts again from what [`ranges`](Self::ranges) once gave.
+    pub fn restore(&mut self, ranges: &[Interval]) {
+        self.ranges.clear();
+        self.ranges.extend_from_slice(ranges);
+        self.is_pending.resize(ranges.len(), false);
+    }
+
+    /// A forward pass and a backward one, in which each slot must keep to its range. False if one cannot.
+    pub fn revise(&mut self, tape: &Tape) -> bool {
+        (tape.dimension()..tape.size()).all(|slot| {
+            let implied = self.enclose(&tape.code[slot]);
+            let is_possible = self.require(tape, slot, implied);
+            self.is_pending[slot] = self.ranges[slot] != implied;
+            is_possible
+        }) && self.backward(tape)
+    }
+
     /// A forward pass that keeps what has been required of each slot.
     pub fn tighten(&mut self, tape: &Tape) {
         for slot in tape.dimension()..tape.size() {

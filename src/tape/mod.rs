@@ -4,6 +4,7 @@
 mod asymptote;
 mod curvature;
 mod enclosure;
+mod jet;
 mod limit;
 mod monomial;
 mod point;
@@ -18,11 +19,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use enclosure::Enclosures;
+pub use jet::{Jet, Jets};
 pub use limit::Limit;
 pub use monomial::Monomials;
 pub use point::Values;
 pub use polynomial::Polynomial;
-pub use quadratic::{QuadraticForm, cholesky, solve_factored};
+pub use quadratic::{QuadraticForm, cholesky, dot, solve_factored};
 pub use system::{Agenda, Row, System};
 pub use taylor::{Models, Plan};
 
@@ -52,7 +54,7 @@ pub enum Instruction {
 }
 
 impl Instruction {
-    fn operands(&self) -> SmallVec<[Slot; 4]> {
+    pub fn operands(&self) -> SmallVec<[Slot; 4]> {
         match *self {
             Self::Var | Self::Const(_) => SmallVec::new(),
             Self::Sum(_, ref summands) => summands.iter().map(|summand| summand.slot).collect(),
@@ -62,7 +64,7 @@ impl Instruction {
     }
 
     /// Roughly the nanoseconds that one enclosure takes.
-    fn cost(&self) -> u64 {
+    pub fn cost(&self) -> u64 {
         match self {
             Self::Var | Self::Const(_) => 2,
             Self::Sum(_, summands) => 3 + 6 * summands.len() as u64,
@@ -79,6 +81,7 @@ impl Instruction {
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
     variables: Vec<Var>,
+    dimension: usize,
     code: Vec<Instruction>,
     is_integer: Vec<bool>,
     is_linear: Vec<bool>,
@@ -92,14 +95,27 @@ pub struct Tape {
 impl Tape {
     /// A tape for expressions over `variables`, which are in order.
     pub fn new(exprs: &Exprs, variables: Vec<Var>) -> Self {
+        let is_integer = variables.iter().map(|&var| exprs.sort(var) != Sort::Real).collect();
+        Self { variables, ..Self::anonymous(is_integer) }
+    }
+
+    /// A tape whose variables have no names, to be written by [`append`](Self::append).
+    pub fn anonymous(is_integer: Vec<bool>) -> Self {
+        let dimension = is_integer.len();
         Self {
-            code: vec![Instruction::Var; variables.len()],
-            is_integer: variables.iter().map(|&var| exprs.sort(var) != Sort::Real).collect(),
-            is_linear: vec![true; variables.len()],
-            cost: 10 + 2 * variables.len() as u64,
-            variables,
+            dimension,
+            code: vec![Instruction::Var; dimension],
+            is_integer,
+            is_linear: vec![true; dimension],
+            cost: 10 + 2 * dimension as u64,
             ..Self::default()
         }
+    }
+
+    pub fn append(&mut self, instruction: Instruction, is_integer: bool) -> Slot {
+        let slot = self.push(instruction);
+        self.is_integer[slot] = is_integer;
+        slot
     }
 
     pub fn code(&self) -> &[Instruction] {
@@ -111,11 +127,16 @@ impl Tape {
     }
 
     pub fn dimension(&self) -> usize {
-        self.variables.len()
+        self.dimension
     }
 
     pub fn slot_of(&self, var: Var) -> Option<Slot> {
         self.variables.binary_search(&var).ok()
+    }
+
+    /// The slot of an expression that has been compiled.
+    pub fn slot_for(&self, expr: Expr) -> Option<Slot> {
+        self.slots.get(&expr).copied()
     }
 
     pub fn size(&self) -> usize {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// A folder imports only from those before it.
-const ORDER: &str = "threshold interval term syntax proof check normal tape local contract search branch ground \
+const ORDER: &str = "threshold interval term syntax proof check normal tape local envelope contract search branch ground \
     quantifier optimise decide prove solver plot batch cli soundness";
 
 /// The folders that may import from fewer still.

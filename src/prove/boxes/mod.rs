@@ -1,11 +1,14 @@
 //! Closing a branch by bisection, propagation and Taylor models.
 
 mod agenda;
+mod lift;
 mod sample;
+mod spatial;
 mod split;
 mod weights;
 
 use self::agenda::{Agenda, Row};
+pub use self::spatial::Spatial;
 use self::weights::{refutation, spread};
 use super::prover::{Open, Prover};
 use crate::check::taylor::{Basis, is_leaf};

@@ -81,7 +81,7 @@ impl Cases {
         {
             self.decide(prover, formula)
         } else {
-            self.leaf = Some(Race::new(prover, BOXES_SHARE));
+            self.leaf = Some(Race::new(prover, BOXES_SHARE, true));
             Ok(())
         }
     }

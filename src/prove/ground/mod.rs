@@ -44,5 +44,5 @@ pub fn refute(prover: &mut Prover, until: u64) -> Result<(), Open> {
         return cases.run(prover, until);
     }
     // A box decides many disjunctions at once, as in a network, where cases would go through them all.
-    Race::new(prover, 1).run(prover, until, |prover, end| cases.run(prover, end))
+    Race::new(prover, 1, false).run(prover, until, |prover, end| cases.run(prover, end))
 }
