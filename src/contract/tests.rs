@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
+use crate::envelope::{self, Lifting, Outlook, Ranges};
 use crate::normal::{Relation, Role};
 use crate::tape::tests::Case;
 use crate::tape::{Enclosures, Plan};
@@ -82,4 +83,32 @@ fn monotonicity_keeps_the_solution_moved_to_the_face() {
         system.rows.iter().all(|row| row.relation.decide(enclosures[row.slot]) != Some(false))
     };
     prunes(|_, _| Box::new(Monotonicity::default()), still_solves);
+}
+
+/// The work of spatial branch-and-bound on its first box.
+struct Envelopes;
+
+impl Contractor for Envelopes {
+    fn name(&self) -> &'static str {
+        "envelopes"
+    }
+
+    fn contract(&mut self, system: &System, cells: &mut [Cell]) -> u64 {
+        let (cell, mut enclosures) = (&mut cells[0], Enclosures::default());
+        let demands: Vec<_> = system.rows.iter().map(|row| (row.slot, row.relation.allowed())).collect();
+        enclosures.forward(&system.tape, &cell.region);
+        if let Some(lifting) = Lifting::new(&system.tape, enclosures.ranges(), &demands) {
+            enclosures.forward(&lifting.tape, &cell.region);
+            let domain = &mut Ranges { lifting: &lifting, enclosures: &mut enclosures, work: 0 };
+            let is_open = envelope::Relaxation::default().narrow(&lifting, domain, &mut Outlook::default());
+            cell.truth = (!is_open).then_some(false);
+            cell.region = enclosures.variables(&lifting.tape).to_vec();
+        }
+        0
+    }
+}
+
+#[test]
+fn envelopes_keep_every_solution() {
+    prunes(|_, _| Box::new(Envelopes), holds_point);
 }

@@ -15,8 +15,6 @@ mod logarithm;
 mod program;
 mod quadratic;
 mod relaxation;
-#[cfg(test)]
-mod tests;
 
 pub use self::certificate::{Certificate, Domain, Ranges};
 pub use self::lifting::{Lifting, Origin, Shape};

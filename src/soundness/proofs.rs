@@ -135,6 +135,12 @@ fn mutate(Refutation { definitions, steps }: &mut Refutation, rng: &mut Rng) {
         4..=6 if !steps.is_empty() => match &mut steps[at] {
             Step::Split(_, x) if rng.bool() => double(x, rng),
             Step::Taylor(_, rows) if !rows.is_empty() && rng.bool() => double(&mut rows[0].0, rng),
+            Step::Relax(terms, cuts) if rng.bool() => {
+                let weights = terms.iter_mut().chain(cuts.iter_mut().flat_map(|cut| &mut cut.terms));
+                rng.choice(weights.collect::<Vec<_>>())
+                    .into_iter()
+                    .for_each(|(weight, _)| double(weight, rng));
+            }
             Step::Narrow(rounds) | Step::Conflict(rounds) => *rounds = rng.u32(..30),
             Step::Enclose(degree) => *degree = rng.u8(..8),
             Step::Case(formula) if rng.bool() => *formula = !*formula,

@@ -43,6 +43,16 @@ impl Case {
                 }
             });
         }
+        // Now and then a convex quadratic, or a long product.
+        let xs = pool[..variables.len()].to_vec();
+        match (seed % 8, &xs[..]) {
+            (0, &[x, y, ..]) => {
+                let products = [(x, x), (x, y), (y, y)].map(|(a, b)| exprs.product([(a, 1), (b, 1)]));
+                pool.push(exprs.sum(products.into_iter().zip([1, rng.i32(-2..3), 1].map(Into::into))));
+            }
+            (1, _) => pool.push(exprs.product(xs.iter().map(|&x| (x, rng.i32(-2..3))))),
+            _ => {}
+        }
         Self { formulas, variables, roots: pool.split_off(pool.len() - 3), rng }
     }
 

@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | `console` | Lines that start with `$ ` are run, and the others are their output. |
 //! | `smt2 NAME`, `proof NAME` | Saved as the file NAME, for the commands after it. |
+//! | `pycon` | Python's tests run it. |
 //! | `sh` | The set-up commands. They build and start this very test, so CI runs them instead. |
 //!
 //! Decimal numbers are left out of the comparison: any witness is a right one, and which is found may
@@ -48,7 +49,8 @@ fn follow(page: &str) {
     let actual = desk.replay(&shown);
     assert!(actual.contains("\n$ "), "{page} has no commands");
     let rewrite = std::env::var_os("EFSOLVE_REWRITE").is_some();
-    for plot in fs::read_dir(desk.folder.0.join("docs")).unwrap().flatten() {
+    let files = fs::read_dir(&desk.folder.0).unwrap().flatten();
+    for plot in files.filter(|file| file.path().extension().is_some_and(|extension| extension == "svg")) {
         let kept = Path::new(ROOT).join("docs").join(plot.file_name());
         if rewrite {
             fs::copy(plot.path(), &kept).unwrap();
@@ -103,9 +105,7 @@ struct Desk {
 impl Desk {
     fn new() -> Self {
         let folder = Folder::new();
-        for inner in ["docs", "scripts"] {
-            fs::create_dir_all(folder.0.join(inner)).unwrap();
-        }
+        fs::create_dir_all(folder.0.join("scripts")).unwrap();
         let link = |target: &Path, name| std::os::unix::fs::symlink(target, folder.0.join(name)).unwrap();
         link(&Path::new(ROOT).join("smt2"), "smt2");
         for name in ["scripts/run", "scripts/efsolve"] {
@@ -128,7 +128,7 @@ impl Desk {
                 }
                 ("smt2" | "proof", name) => fs::write(self.folder.0.join(name), body).unwrap(),
                 ("sh", "") => body.lines().for_each(|line| self.set_up(line)),
-                ("yaml", "") => {}
+                ("yaml" | "pycon", "") => {}
                 _ => panic!("no test would run this block:\n{block}"),
             }
         }

@@ -52,7 +52,7 @@ fn stored_proofs_are_still_accepted() {
     }
     let keywords = "unsat witness exact delta vacuous value bound partial total-division total \
         constant variable choice real.pi + * reciprocal ^ atan2 max ite unspecified <= >= = and forall \
-        instance skolem root unfold eliminate narrow case split conflict combine quadratic";
+        instance skolem root unfold eliminate narrow case split conflict combine quadratic taylor enclose relax product curve tangent";
     for keyword in keywords.split(' ') {
         assert!(all.split_whitespace().any(|word| word == keyword), "no sample has `{keyword}`");
     }

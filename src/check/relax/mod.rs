@@ -3,6 +3,8 @@
 mod curve;
 mod linear;
 mod tangent;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 

@@ -40,8 +40,10 @@ impl Race {
         let runner = |way, share, spent| Runner { way, share, spent, progress: None };
         let cuts = (is_leaf && prover.settings.uses(Technique::Envelopes))
             .then(|| runner(Way::Cuts, share, CUTS_HANDICAP.get() as u64));
-        let runners =
-            [Some(runner(Way::Other, 1, 0)), cuts, Some(runner(Way::Bisection, share, 0))].into_iter().flatten().collect();
+        let runners = [Some(runner(Way::Other, 1, 0)), cuts, Some(runner(Way::Bisection, share, 0))]
+            .into_iter()
+            .flatten()
+            .collect();
         Self { start: prover.mark(), open: prover.open(), runners, spatial: None }
     }
 
