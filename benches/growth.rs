@@ -8,7 +8,7 @@ const RUNS: usize = 3;
 
 fn main() {
     println!("| Family | Size | Milliseconds | Boxes |\n| --- | --: | --: | --: |");
-    for dimension in [2, 4, 6, 8] {
+    for dimension in [2, 4, 6, 8, 10] {
         measure("minimum, by dimension", &dimension.to_string(), &minimum(dimension), 1e-4, true);
     }
     for count in [1, 2, 3, 4] {
