@@ -11,6 +11,8 @@ use crate::term::post_order;
 /// A product of so many factors is taken in logarithms too, and one of so many in logarithms alone.
 const LEAST_FACTORS: usize = 3;
 const MANY_FACTORS: usize = 4;
+/// The program is dense, so it is left out past this many columns and rows.
+const MAX_SIZE: usize = 1500;
 
 #[derive(Debug)]
 pub enum Shape {
@@ -56,7 +58,8 @@ pub struct Lifting {
 }
 
 impl Lifting {
-    /// Lifts the demands on `source`, whose slots lie in `ranges`, but for those that hold an unspecified value. None if none is nonlinear.
+    /// Lifts the demands on `source`, whose slots lie in `ranges`, but for those that hold an unspecified value.
+    /// None if none is nonlinear, or the program would be too large.
     pub fn new(source: &Tape, ranges: &[Interval], demands: &[(Slot, Interval)]) -> Option<Self> {
         let mut is_plain = Vec::with_capacity(source.size());
         for instruction in source.code() {
@@ -68,7 +71,9 @@ impl Lifting {
         lifter.copy();
         let mut demands: Vec<_> = demands.iter().map(|&(slot, range)| (lifter.images[slot], range)).collect();
         demands.extend(lifter.take_logarithms(ranges).into_iter().map(|identity| (identity, Interval::ZERO)));
-        Some(lifter.link(demands)).filter(|lifting| !lifting.links.is_empty())
+        let lifting = lifter.link(demands);
+        (!lifting.links.is_empty() && lifting.columns.len() + lifting.rows.len() <= MAX_SIZE)
+            .then_some(lifting)
     }
 
     pub fn goal(&self) -> Slot {

@@ -110,6 +110,10 @@ impl Program {
         self.variables.len()
     }
 
+    pub fn work(&self) -> u64 {
+        self.tableau.work
+    }
+
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.tableau.work)
     }

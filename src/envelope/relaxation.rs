@@ -17,6 +17,8 @@ const PROGRESS: f64 = 0.02;
 const PATIENCE: usize = 30;
 /// The most turns that one box gets.
 const MAX_TURNS: usize = 100;
+/// A turn cannot be interrupted, so it starts no further program past this much work.
+const MAX_WORK: u64 = 300_000_000;
 /// Below the root, so many suspects are squeezed. That may add so many cuts.
 const SQUEEZED: usize = 4;
 const SQUEEZING_CUTS: usize = 60;
@@ -161,7 +163,7 @@ impl Relaxation {
                 return Some(Ending::Complete);
             } else if idle >= if may_split { 1 } else { PATIENCE } {
                 return Some(Ending::Stalled);
-            } else if self.program.size() > most {
+            } else if self.program.size() > most || self.program.work() > MAX_WORK {
                 return Some(if has_risen(first, outlook.bound, 5.0 * PROGRESS) {
                     Ending::Rising
                 } else {
@@ -222,7 +224,7 @@ impl Relaxation {
             if !is_solved || is_clear(point[slot]) {
                 domain.apply(&self.program.certificate(lifting)).then_some(())?;
             }
-            if !is_solved {
+            if !is_solved || self.program.work() > MAX_WORK {
                 break;
             }
             seen.iter_mut()

@@ -20,8 +20,6 @@ use crate::tape::{Enclosures, Tape};
 use crate::term::expr::Expr;
 use crate::threshold::Threshold;
 
-/// The program is dense, so it is left out past this many columns and rows.
-const MAX_SIZE: usize = 1500;
 /// Past this many ranges in all, the search goes depth first.
 const MAX_STORED: Threshold = Threshold::new(2_000_000, 0);
 /// Local search gets one part in so many of the work.
@@ -167,7 +165,7 @@ impl Spatial {
         let mut enclosures = Enclosures::default();
         enclosures.forward(&system.tape, &region);
         let lifting = Lifting::new(&system.tape, enclosures.ranges(), &demands)?;
-        (lifting.columns.len() + lifting.rows.len() <= MAX_SIZE).then_some(())?;
+
         let atoms = cx.formulas.only_atoms(&icp.presolved().constraints).into_iter();
         let is_first = |expr: &Expr| {
             let slot = system.tape.slot_for(*expr);

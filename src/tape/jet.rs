@@ -109,6 +109,15 @@ impl Jets {
                 Instruction::Mul(a, b) => jets[a].times(jets[b]),
                 Instruction::Div(a, b) => jets[a].times(jets[b].powi(-1)),
                 Instruction::Powi(a, n) => jets[a].powi(n),
+                // On a kink, the slope at one point depends on the side from which it is met.
+                Instruction::Unary(Function::Abs, a) if x.is_point() && jets[a].value.contains(0.0) => {
+                    Jet::rough(Function::Abs.enclose(jets[a].value))
+                }
+                Instruction::Binary(Binary::Max, a, b)
+                    if x.is_point() && (jets[a].value - jets[b].value).contains(0.0) =>
+                {
+                    Jet::rough(Binary::Max.enclose(jets[a].value, jets[b].value))
+                }
                 Instruction::Unary(f, a) => jets[a].call(f),
                 Instruction::Binary(Binary::Pow, a, b) => jets[a].pow(jets[b]),
                 Instruction::Binary(Binary::Max, a, b) if jets[a].value.lo >= jets[b].value.hi => jets[a],

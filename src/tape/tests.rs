@@ -66,6 +66,7 @@ impl Case {
             match self.rng.u8(..30) {
                 0 => Interval::new(lo, f64::INFINITY),
                 1 => Interval::point(lo),
+                2..12 => Interval::new(lo - width, lo),
                 _ => Interval::new(lo, lo + width),
             }
         };

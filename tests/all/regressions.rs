@@ -193,3 +193,12 @@ fn a_witness_stands_clear_of_a_strict_bound() {
         assert!((least..=most).contains(&x), "{constraints}: {x}");
     }
 }
+
+#[test]
+fn a_kink_at_the_end_of_a_range_hides_no_solution() {
+    let flags = "--without local-search --without taylor-models";
+    for size in ["(abs x)", "(max x (- x))", "(max (- x) 0)"] {
+        let script = format!("(declare-const x Real [-1, 0]) (assert (<= (- (* x x) {size}) -0.2499))");
+        answers(&[(flags, &script, &["delta-sat"]), ("--certify", &script, &["delta-sat"])]);
+    }
+}

@@ -83,6 +83,9 @@ fn jet(checker: &mut Checker, path: &[Ref], argument: Ref, x: Range) -> Jet {
             }
             Node::Product(factors) => factors.iter().map(|(a, n)| of(a).powi(*n as i32)).reduce(Jet::times),
             Node::Reciprocal(a) if !of(a).0.contains(0.0) => Some(of(a).powi(-1)),
+            // On a kink, the slope at one point depends on the side from which it is met.
+            Node::Call(Abs, a) if x.is_point() && of(a).0.contains(0.0) => None,
+            Node::Max(a, b) if x.is_point() && (of(a).0 - of(b).0).contains(0.0) => None,
             Node::Call(f, a) => of(a).call(*f),
             Node::Pow(a, b) => of(a).pow(of(b)),
             Node::Max(a, b) if of(a).0.lo >= of(b).0.hi => Some(of(a)),

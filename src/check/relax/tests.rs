@@ -64,8 +64,11 @@ fn no_point_lies_below_the_floor_of_a_cut() {
     for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let (graph, leaves, link, terms) = draw(rng);
-        let ranges =
-            [(); 2].map(|()| f64::from(rng.i8(-4..6)) / 4.0).map(|lo| (lo, lo + 2.0 * rng.f64().powi(2)));
+        // Either end may lie on a kink, a pole or a jump.
+        let ranges = [(); 2].map(|()| {
+            let (end, width) = (f64::from(rng.i8(-4..6)) / 4.0, 2.0 * rng.f64().powi(2));
+            if rng.bool() { (end, end + width) } else { (end - width, end) }
+        });
         let mut inside = |(lo, hi): (f64, f64)| [lo, hi, lo + (hi - lo) * rng.f64()][rng.usize(..3)];
         let mut points: Vec<f64> =
             ranges.map(|range| inside(if link == Link::Curve { ranges[0] } else { range })).into();
@@ -105,4 +108,20 @@ fn logarithms_of_a_product_add_up_only_if_its_factors_are_positive() {
     };
     assert!((upper_end(1.0) - 1.0).abs() < 1e-12);
     assert!(upper_end(-4.0) >= 4_f64.ln());
+}
+
+#[test]
+fn a_kink_at_an_end_or_a_knot_has_no_slope() {
+    for (is_abs, range, points) in [true, false].into_iter().flat_map(|is_abs| {
+        [((-1.0, 0.0), vec![]), ((-1.0, 0.25), vec![0.0])].map(|(range, points)| (is_abs, range, points))
+    }) {
+        let mut graph = Graph::default();
+        let [x, y] =
+            ["x", "y"].map(|name| graph.build(Node::Constant { name: name.into(), is_integer: false }));
+        let negated = graph.sum(Rational::ZERO, vec![(-Rational::ONE, x)]);
+        let size = graph.build(if is_abs { Node::Call(Abs, x) } else { Node::Max(x, negated) });
+        let cut = Cut { link: Link::Curve, terms: vec![(-1.0, size), (0.0, x)], points };
+        let floor = within(graph, [x, y], [range; 2], &[size, x]).floor(&cut, &mut |_| Ok(()));
+        assert_eq!(floor.unwrap(), -1.0, "{range:?}");
+    }
 }

@@ -1,0 +1,12 @@
+; A convex quadratic is at least 1.125 here.
+(declare-const x0 Real [-1, 1])
+(declare-const x1 Real [-1, 1])
+(declare-const x2 Real [-1, 1])
+(declare-const x3 Real [-1, 1])
+(declare-const x4 Real [-1, 1])
+(declare-const x5 Real [-1, 1])
+(declare-const x6 Real [-1, 1])
+(declare-const x7 Real [-1, 1])
+(assert (>= (+ x0 x1 x2 x3 x4 x5 x6 x7) 1))
+(assert (<= (+ (* 2 x0 x0) (* 2 x1 x0) (* 2 x1 x1) (* 2 x2 x0) (* 2 x2 x1) (* 2 x2 x2) (* 2 x3 x0) (* 2 x3 x1) (* 2 x3 x2) (* 2 x3 x3) (* 2 x4 x0) (* 2 x4 x1) (* 2 x4 x2) (* 2 x4 x3) (* 2 x4 x4) (* 2 x5 x0) (* 2 x5 x1) (* 2 x5 x2) (* 2 x5 x3) (* 2 x5 x4) (* 2 x5 x5) (* 2 x6 x0) (* 2 x6 x1) (* 2 x6 x2) (* 2 x6 x3) (* 2 x6 x4) (* 2 x6 x5) (* 2 x6 x6) (* 2 x7 x0) (* 2 x7 x1) (* 2 x7 x2) (* 2 x7 x3) (* 2 x7 x4) (* 2 x7 x5) (* 2 x7 x6) (* 2 x7 x7)) 1.1))
+(check-sat)
