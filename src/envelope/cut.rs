@@ -13,7 +13,6 @@ const DEPTH: f64 = 1e-8;
 const SHALLOW: f64 = 1e-4;
 const WORTHWHILE: f64 = 0.12;
 /// The shares of the way that the point of a tangent plane moves, until that cuts.
-
 const STRIDES: [f64; 4] = [0.05, 0.2, 0.5, 1.0];
 
 /// The slots of a link, each times its weight, add up to at least `floor`.
