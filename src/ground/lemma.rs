@@ -8,7 +8,7 @@ use crate::branch::{Tree, is_vast};
 use crate::contract::Asymptote;
 use crate::interval::Interval;
 use crate::normal::{Atom, Formula, Presolved, Relation};
-use crate::search::policy::FIRST_LEMMAS;
+use crate::search::policy::{self, FIRST_LEMMAS};
 use crate::search::{Context, Technique};
 use crate::tape::{Enclosures, Slot, System};
 use crate::term::Var;
@@ -68,8 +68,9 @@ impl Lemmas {
         self.add_factored(cx, system, tree);
         if tree.work() >= self.next && self.is_whole {
             self.confine(cx, system, tree, FIRST_LEMMAS.max(tree.work() / 8));
-            let constraints = std::mem::take(&mut self.unexpanded);
-            if cx.settings.uses(Technique::QuadraticForms) {
+            let is_due = tree.work() >= policy::work_before_forms(tree.root().len(), system.tape.cost());
+            if is_due && cx.settings.uses(Technique::QuadraticForms) {
+                let constraints = std::mem::take(&mut self.unexpanded);
                 let (left, work) =
                     definite::reduced(&mut cx.formulas, &constraints, system.tape.variables(), tree.root());
                 left.into_iter().for_each(|left| system.add(&cx.formulas, left));

@@ -213,7 +213,7 @@ impl Ground {
                     (0..tape.dimension()).all(|slot| tape.is_integer(slot))
                         && system.rows.iter().any(|row| !tape.is_linear(row.slot))
                 };
-                policy::learning_share(choices, is_unbounded, is_nonlinear_discrete)
+                policy::learning_share(choices, tape.dimension(), is_unbounded, is_nonlinear_discrete)
             }),
             Member::Uneliminated => (cx.settings.uses(Technique::LocalSearch)
                 && presolved.has_definitions()

@@ -23,6 +23,25 @@ impl Add for Interval {
     }
 }
 
+impl Interval {
+    /// `self` plus the products of the pairs, with one bound on all the rounding, which is several times as fast.
+    /// None if a product may overflow, or if the rounding could hide that an end is zero.
+    #[inline(always)]
+    pub fn plus_products(self, pairs: impl ExactSizeIterator<Item = (Self, Self)>) -> Option<Self> {
+        let (mut sum, mut size, count) = (self, self.magnitude(), pairs.len());
+        for (a, b) in pairs {
+            let [p, q, r, s] = [a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi];
+            sum.lo += smaller(smaller(p, q), smaller(r, s));
+            sum.hi += larger(larger(p, q), larger(r, s));
+            size += a.magnitude() * b.magnitude();
+        }
+        // Twice the textbook bound, so that it covers its own rounding, and any underflow.
+        let error = size * ((count + 2) as f64 * f64::EPSILON);
+        let is_clear = (1e-200..1e300).contains(&size) && sum.lo.abs().min(sum.hi.abs()) > 2.0 * error;
+        is_clear.then(|| sum + Self::new(-error, error))
+    }
+}
+
 impl Sub for Interval {
     type Output = Self;
 

@@ -291,3 +291,20 @@ fn a_clamped_logarithm_is_below_every_double() {
 fn pi_is_enclosed() {
     assert!(holds(Interval::PI, Reference::PI) && holds(Interval::HALF_PI, Reference::FRAC_PI_2));
 }
+
+#[test]
+fn a_sum_that_is_rounded_once_holds_the_exact_sum() {
+    let (rng, mut checked) = (&mut Rng::with_seed(1), 0);
+    let exact = crate::term::rational::from_f64;
+    for _ in 0..CASES {
+        let is_wild = rng.bool();
+        let mut draw = || if is_wild { interval(rng) } else { Interval::point(rng.f64() - 0.5) };
+        let (constant, pairs) = (draw(), [(); 5].map(|()| (draw(), draw())));
+        let Some(sum) = constant.plus_products(pairs.into_iter()) else { continue };
+        let mut value = |x| exact(member(rng, x));
+        let total = pairs.into_iter().fold(value(constant), |total, (a, b)| total + value(a) * value(b));
+        assert!(exact(sum.lo) <= total && total <= exact(sum.hi), "{constant:?} {pairs:?}");
+        checked += 1;
+    }
+    assert!(checked > CASES / 2, "only {checked} sums were taken");
+}

@@ -136,6 +136,37 @@ impl Formulas {
         if let [only] = flat[..] { only } else { self.intern(Logic::Join(connective, flat.into())) }
     }
 
+    /// Takes out of each disjunction among the conjuncts of `root` what all its cases share, as in
+    /// (a ∧ b) ∨ (a ∧ c) = a ∧ (b ∨ c). A negated pair of implications has its domain in that place.
+    pub fn hoist(&mut self, root: Formula) -> Formula {
+        let conjuncts = self.parts(Connective::And, root);
+        let hoisted: Vec<Formula> =
+            conjuncts.iter().map(|&conjunct| self.hoist_from(conjunct).unwrap_or(conjunct)).collect();
+        if hoisted == conjuncts { root } else { self.and(hoisted) }
+    }
+
+    fn hoist_from(&mut self, disjunction: Formula) -> Option<Formula> {
+        let Logic::Join(Connective::Or, cases) = self.logic(disjunction) else { return None };
+        let (mut split, mut shared) = (Vec::new(), None::<FxHashSet<Formula>>);
+        for &case in cases {
+            let parts = self.parts(Connective::And, case);
+            let is_shared = |part: &Formula| shared.as_ref().is_none_or(|shared| shared.contains(part));
+            let left: FxHashSet<Formula> = parts.iter().copied().filter(is_shared).collect();
+            if left.is_empty() {
+                return None;
+            }
+            shared = Some(left);
+            split.push(parts);
+        }
+        let shared = shared?;
+        let rests: Vec<Formula> = split
+            .into_iter()
+            .map(|parts| self.and(parts.into_iter().filter(|part| !shared.contains(part))))
+            .collect();
+        let rest = self.or(rests);
+        Some(self.and(shared.into_iter().chain([rest])))
+    }
+
     /// The formula of an atom that has been built before.
     pub fn keep(&mut self, atom: Atom) -> Formula {
         self.intern(Logic::Atom(atom))

@@ -17,6 +17,12 @@ pub const PARALLEL_WORK: u64 = 4_000_000;
 /// Lemmas cost more than an easy search does, so they wait for this much work of the tree.
 pub const FIRST_LEMMAS: u64 = 100_000;
 
+/// The work of the tree before rows are tried as quadratic forms, if one enclosure of them has this `cost`.
+/// In few dimensions Taylor models are likely to end first.
+pub fn work_before_forms(dimension: usize, cost: u64) -> u64 {
+    if dimension <= 4 { 1_000 * cost } else { 0 }
+}
+
 /// The work that local search may have done once the tree has done `work` on `threads`. Its share falls
 /// as it keeps failing, and rises with the number of real variables, in which branching is exponential.
 pub fn local_search_allowance(work: u64, reals: usize, threads: usize) -> u64 {
@@ -34,12 +40,15 @@ pub const TURN: u64 = 200_000;
 /// The share of clause learning, on a formula with so many disjunctions.
 pub fn learning_share(
     choices: usize,
+    dimension: usize,
     is_unbounded: impl Fn() -> bool,
     is_nonlinear_discrete: impl Fn() -> bool,
 ) -> f64 {
     match choices {
         // On a conjunction all that it adds is exact linear reasoning, which needs no bounds.
         0 if !is_unbounded() => 0.03,
+        // Boxes soon tell a few cases apart, unless there are many variables to split.
+        1..=3 if dimension <= 3 && !is_unbounded() => 0.1,
         0..=3 => 0.5,
         // The simplex sees nothing of products, and over integers propagation is strong.
         _ if is_nonlinear_discrete() => 0.25,

@@ -2,6 +2,10 @@
 
 use super::{Instruction, Slot, Summand, Tape};
 use crate::interval::{Binary, Interval};
+use crate::threshold::Threshold;
+
+/// A sum of so many terms is rounded as a whole, if its coefficients have been rounded already.
+const LONG_SUM: Threshold = Threshold::new(12, 2);
 
 /// An enclosure of each slot over one box. It is empty where the slot has no value in the box.
 #[derive(Clone, Debug, Default)]
@@ -88,7 +92,11 @@ impl Enclosures {
                 Interval::EMPTY
             }
             Instruction::Sum(constant, ref summands) => {
-                summands.iter().fold(constant, |sum, s| sum + s.times(r[s.slot]))
+                let is_rounded =
+                    summands.len() >= LONG_SUM.get() && summands.iter().any(|s| !s.coefficient.is_point());
+                let pairs = summands.iter().map(|s| (s.coefficient, r[s.slot]));
+                let quick = if is_rounded { constant.plus_products(pairs) } else { None };
+                quick.unwrap_or_else(|| summands.iter().fold(constant, |sum, s| sum + s.times(r[s.slot])))
             }
             Instruction::Binary(f, a, b) => f.enclose_partial(r[a], r[b]),
             Instruction::Mul(a, b) | Instruction::Div(a, b) if r[a].is_empty() || r[b].is_empty() => {

@@ -202,3 +202,16 @@ fn a_kink_at_the_end_of_a_range_hides_no_solution() {
         answers(&[(flags, &script, &["delta-sat"]), ("--certify", &script, &["delta-sat"])]);
     }
 }
+
+#[test]
+fn only_what_every_case_shares_is_taken_out_of_a_disjunction() {
+    let script = |cases: &str| {
+        format!("(declare-const x Real) (declare-const y Real) (assert (or {cases})) (assert (> (* x x) 9))")
+    };
+    let (inside, above) = ("(<= -2 x 2)", "(> (sin y) 0)");
+    answers(&[
+        ("", &script(&format!("(and {inside} {above}) (and {inside} (< y 0))")), &["unsat"]),
+        ("", &script(&format!("(and {inside} {above}) (and {inside} (< y 0)) (> y 9)")), &["delta-sat"]),
+        ("", &script(&format!("{above} (and {above} {inside})")), &["delta-sat"]),
+    ]);
+}

@@ -37,6 +37,7 @@ impl Presolved {
         mut variables: Vec<Var>,
         eliminate: bool,
     ) -> Option<Self> {
+        root = formulas.hoist(root);
         let (mut defined, mut former_ranges) = (Vec::new(), FxHashMap::default());
         for round in 0.. {
             let conjuncts = formulas.parts(Connective::And, root);
