@@ -375,7 +375,7 @@ impl<'a> Translator<'a> {
         let (graph, is_total) = (&mut self.graph, self.totality.covers(op));
         let value = value(graph, op, operands);
         let slack = self.delta.clone().filter(|_| !is_total).unwrap_or_default();
-        let (domain, divisor, is_pole) = domain(graph, op, operands, slack);
+        let (domain, divisor, is_pole) = domain(graph, op, operands, slack.clone());
         let pole = divisor.map_or(FALSE, |divisor| graph.sign(divisor, Equal));
         let pole = graph.and([pole, is_pole]);
         let domain = graph.and([domain, !pole]);
@@ -391,6 +391,11 @@ impl<'a> Translator<'a> {
             self.terms.children(term).get(usize::from(matches!(op, Op::Div | Op::IntDiv | Op::Mod)));
         let zeros = match divisor.zip(written.filter(|written| self.varying[2].contains(written))) {
             None => Vec::new(),
+            // A witness may read the logarithm as -∞ down to -δ, so it is not refuted there.
+            Some((a, _)) if self.refutes && op == Op::Call(Function::Log) && !slack.is_zero() => {
+                let sides = [graph.compare(a, AtLeast, -slack), graph.sign(a, AtMost)];
+                vec![graph.and(sides)]
+            }
             Some(_) if self.refutes => vec![pole],
             Some((divisor, written)) => pole::analytic_zeros(graph, divisor, self.chosen[written]),
         };

@@ -11,7 +11,7 @@ use crate::term::Var;
 use crate::term::expr::Exprs;
 
 /// What bisection gets for one hypothesis, before the other methods join it.
-const FACE_WORK: u64 = 5_000_000;
+const FACE_WORK: u64 = 200_000_000;
 
 /// A use of the `Root` step.
 pub struct Existence {

@@ -151,7 +151,7 @@ fn between_roots(formulas: &mut Formulas, body: Formula, var: Var, point: &Assig
 }
 
 /// Whether `root` is a real number at every point, as a value for a variable must be.
-fn is_total(exprs: &Exprs, root: Expr) -> bool {
+pub fn is_total(exprs: &Exprs, root: Expr) -> bool {
     exprs.reachable([root]).into_iter().all(|expr| match exprs.shape(expr) {
         _ if exprs.is_closed(expr) => exprs.range(expr).is_bounded(),
         Shape::Product(factors) => {

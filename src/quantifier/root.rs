@@ -7,6 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::instance::is_total;
 use crate::interval::Interval;
 use crate::normal::{Atom, Clause, Formula, Formulas, Relation, Role, declared_ranges};
 use crate::search::Context;
@@ -299,8 +300,11 @@ impl Slopes<'_> {
     /// How far `expr` can be from its value at the centre, or at the centre of a face across one axis.
     /// None unless it is continuous in the box.
     fn spread(&mut self, exprs: &mut Exprs, expr: Expr, across: Option<usize>) -> Option<Rational> {
+        // A row mixes the equations, so where one has no value the signs say nothing of the others.
+        let needs_values = across.is_some() && self.axes.len() > 1;
         let moves = |&(summand, _): &(Expr, Expr)| {
             exprs.variables([summand]).iter().any(|var| self.axes.iter().any(|axis| axis.0 == *var))
+                || (needs_values && !is_total(exprs, summand))
         };
         let moving: Vec<_> =
             exprs.summands(expr).filter(moves).map(|(e, c)| (e, exprs.coefficient(c).clone())).collect();

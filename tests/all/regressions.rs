@@ -215,3 +215,11 @@ fn only_what_every_case_shares_is_taken_out_of_a_disjunction() {
         ("", &script(&format!("{above} (and {above} {inside})")), &["delta-sat"]),
     ]);
 }
+
+#[test]
+fn an_undefined_premise_says_nothing_of_the_roots_of_another() {
+    let script = "(declare-const x Int [0, 1])
+        (assert (forall ((y Real [-2, 2]) (z Real [-2, 2]))
+          (or (distinct (+ (* y y y) (* z z z)) (/ 1 (- 1 x))) (distinct (- (sinh y) (sinh z)) (* 10 x)))))";
+    answers(&[("", script, &["delta-sat"])]);
+}

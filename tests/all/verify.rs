@@ -104,6 +104,8 @@ fn each_forall_is_proved_again() {
         ("(forall ((y Real [0.1, 0.1])) (<= (* 100 y) x))", "10", EXACT),
         ("(forall ((y Real [0, 0.0001])) (<= (* 100000 y) x))", "9", FAILS),
         ("(forall ((y Real)) (=> (< 1 y 1) false))", "0", EXACT),
+        ("(forall ((y Real [0, 1])) (<= (log (+ y x)) 1))", "(- 0.0005)", OPEN),
+        ("(forall ((y Real [0, 1])) (<= (log (+ y x)) 1))", "(- 0.002)", FAILS),
         ("(forall ((y Real)) (<= (- (sin y) (* y y)) x))", "0.3", EXACT),
         ("(forall ((y Real)) (<= y x))", "1000000", FAILS),
         ("(forall ((y Real [-1, 1]) (z Real)) (=> (= z (* y y)) (<= z x)))", "1", EXACT),

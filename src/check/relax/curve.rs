@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::rules::Proceed;
 use crate::check::taylor::is_leaf;
-use crate::check::{Checker, Flaw, Range};
+use crate::check::{Checker, Flaw, Range, State};
 use crate::proof::{Node, Ref};
 use crate::term::Function::{self, *};
 
@@ -92,8 +92,10 @@ fn jet(checker: &mut Checker, path: &[Ref], argument: Ref, x: Range) -> Jet {
             Node::Max(a, b) if of(b).0.lo >= of(a).0.hi => Some(of(b)),
             _ => None,
         };
-        // The value at the solution itself is enclosed, whatever else the branch knows of that.
-        let rough = || Jet(state.enclose_from(graph, term, |part| of(part).0), Range::ENTIRE, Range::ENTIRE);
+        // What the branch knows of the solution, such as that a part is not zero, need not hold at a knot.
+        let rough = || {
+            Jet(State::default().enclose_from(graph, term, |part| of(part).0), Range::ENTIRE, Range::ENTIRE)
+        };
         let jet = smooth.unwrap_or_else(rough);
         if !jet.0.is_bounded() {
             return Jet(Range::ENTIRE, Range::ENTIRE, Range::ENTIRE);

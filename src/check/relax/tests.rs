@@ -125,3 +125,19 @@ fn a_kink_at_an_end_or_a_knot_has_no_slope() {
         assert_eq!(floor.unwrap(), -1.0, "{range:?}");
     }
 }
+
+#[test]
+fn a_knot_may_lie_where_the_solution_cannot() {
+    let mut graph = Graph::default();
+    let y = graph.build(Node::Constant { name: "y".into(), is_integer: false });
+    let [left, zero] = [-1, 0].map(|n| graph.number(n.into()));
+    let angle = graph.build(Node::Atan2(y, left));
+    let negated = graph.minus(zero, angle);
+    let value = graph.build(Node::Max(negated, zero));
+    let facts = [!graph.sign(y, AtMost), graph.compare(y, AtMost, Rational::ONE)];
+    let mut checker = Checker::new(graph, &facts);
+    checker.apply(&Step::Narrow(1)).unwrap();
+    checker.apply(&Step::Relax(vec![(0.0, value)], Vec::new())).unwrap();
+    let cut = Cut { link: Link::Curve, terms: vec![(1.0, value), (0.0, y)], points: Vec::new() };
+    assert_eq!(checker.floor(&cut, &mut |_| Ok(())).unwrap(), 0.0);
+}
