@@ -10,8 +10,8 @@ use crate::quantifier::Root;
 use crate::term::Var;
 use crate::term::expr::Exprs;
 
-/// What bisection gets for one hypothesis, before the other methods join it.
-const FACE_WORK: u64 = 200_000_000;
+/// What bisection gets for one part of a lemma, for each term in the graph, before the other methods join it.
+const GLANCE_PER_TERM: u64 = 50_000;
 
 /// A use of the `Root` step.
 pub struct Existence {
@@ -80,19 +80,21 @@ impl Lemma {
             for hypothesis in hypotheses.into_iter().filter(|&hypothesis| hypothesis != TRUE) {
                 prover.step(Step::Case(!hypothesis))?;
                 skolem(prover.graph(), hypothesis).into_iter().try_for_each(|step| prover.step(step))?;
-                // A face is cleared with room to spare, so the first box seldom needs a split or an exact pivot.
-                let glance = until.min(prover.work() + FACE_WORK);
-                prover
-                    .attempt(|prover| boxes::refute(prover, glance))
-                    .or_else(|_| ground::refute(prover, until))?;
+                close(prover, until)?;
             }
             debug_assert_eq!(prover.open(), open);
             let steps = [Step::Root(axes), Step::Skolem(!conclusion)];
             steps.into_iter().chain(self.instances).try_for_each(|step| prover.step(step))?;
-            ground::refute(prover, until)
+            close(prover, until)
         })?;
         Ok(Some(Step::Instance(wrapped, vec![ZERO])))
     }
+}
+
+/// An instance leaves room to spare, so a few boxes mostly do. Unlike elimination, they add no terms for later lemmas to carry.
+fn close(prover: &mut Prover, until: u64) -> Result<(), Open> {
+    let glance = until.min(prover.work() + GLANCE_PER_TERM * (100 + prover.state().size() as u64));
+    prover.attempt(|prover| boxes::refute(prover, glance)).or_else(|_| ground::refute(prover, until))
 }
 
 fn skolem(graph: &Graph, formula: Ref) -> Option<Step> {
