@@ -65,7 +65,7 @@ def main() -> None:
     import ray
 
     ray.init(*sys.argv[1:2], include_dashboard=False)
-    xs = [ef.Variable(f"x{i}") for i in range(7)]
+    xs = [ef.Variable(f"x{i}") for i in range(9)]
     box: Box = {x: (-2.0, 2.0) for x in xs}
     waves = ef.as_term(
         sum(
@@ -73,7 +73,7 @@ def main() -> None:
             for i, (x, y) in enumerate(zip(xs, xs[1:] + xs[:1], strict=True))
         )
     )
-    for bound in (-5.5, -6.9):
+    for bound in (-7.4, -7.45):
         start = time.perf_counter()
         answer = solve_on_ray(waves <= bound, box, depth=5, timeout=60)
         print(f"f <= {bound}: {answer.status}, in {time.perf_counter() - start:.1f} s")

@@ -383,6 +383,6 @@ impl Exchange {
     pub fn has_lost_a_premise(&self, cx: &mut Context, witness: &Assignment) -> bool {
         self.vacuous.contains(witness)
             || self.has_lost_an_equation()
-            || self.universals.iter().any(|universal| universal.has_lost_its_premise(cx))
+            || self.universals.iter().any(|universal| universal.has_lost_its_premise(cx, witness))
     }
 }

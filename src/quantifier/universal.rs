@@ -368,12 +368,12 @@ impl Universal {
     }
 
     /// Whether the clause was last proved within ε only, and has a premise that nothing meets by
-    /// so much: inequalities that can be met as written, or one that only a pole meets.
-    pub fn has_lost_its_premise(&self, cx: &mut Context) -> bool {
+    /// so much: inequalities that can be met as written, one that only a pole meets, or an equation.
+    pub fn has_lost_its_premise(&self, cx: &mut Context, witness: &Assignment) -> bool {
         if self.has_held_as_written {
             return false;
         }
-        if self.may_be_confined {
+        if self.may_be_confined || (!self.has_equations && self.may_meet_an_equation(cx, witness)) {
             return true;
         }
         let epsilon = rational::from_f64(cx.settings.epsilon);
@@ -381,5 +381,16 @@ impl Universal {
             [Some(&epsilon), None].map(|epsilon| negation::premises(&mut cx.formulas, &self.clause, epsilon));
         let mut is_refuted = |premises| matches!(Ground::glance(cx, premises, FIRST_QUERY), Step::Refuted);
         strengthened != as_written && is_refuted(strengthened) && !is_refuted(as_written)
+    }
+
+    /// Whether `witness` may meet a premise that is an equation, though in no real variable that is bound.
+    fn may_meet_an_equation(&self, cx: &mut Context, witness: &Assignment) -> bool {
+        let formulas = &mut cx.formulas;
+        let atoms = formulas.atoms([self.clause.body]).into_iter();
+        atoms.filter(|atom| (atom.relation, atom.role) == (Relation::Ne, Role::Weak)).any(|atom| {
+            let is_unmet = formulas.keep(atom);
+            let is_fixed = formulas.variables([is_unmet]).iter().all(|var| self.unknowns.contains(var));
+            !(is_fixed && formulas.holds(is_unmet, witness))
+        })
     }
 }

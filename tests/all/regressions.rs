@@ -223,3 +223,18 @@ fn an_undefined_premise_says_nothing_of_the_roots_of_another() {
           (or (distinct (+ (* y y y) (* z z z)) (/ 1 (- 1 x))) (distinct (- (sinh y) (sinh z)) (* 10 x)))))";
     answers(&[("", script, &["delta-sat"])]);
 }
+
+#[test]
+fn a_lost_equation_in_the_unknowns_is_warned_of() {
+    for (premise, is_lost) in [("(= (abs (- x 0.5)) (- x 0.5))", true), ("(= (* x x) 2)", false)] {
+        let script = format!(
+            "(declare-const x Real [1, 2]) (assert (forall ((y Real [-1, 1])) (=> {premise} (> y 0)))) (check-sat)"
+        );
+        let run = solve("", script);
+        assert!(
+            run.stdout.starts_with("delta-sat") && run.stderr.contains("premise") == is_lost,
+            "{}",
+            run.stderr
+        );
+    }
+}
