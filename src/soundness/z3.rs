@@ -10,6 +10,10 @@ use super::draw::Draft;
 use crate::search::Witness;
 use crate::term::{Node, Op, Quantifier, Rational, Term};
 
+/// z3 has neither.
+const EXTREMES: &str = "(define-fun max ((a Real) (b Real)) Real (ite (< a b) b a))
+    (define-fun min ((a Real) (b Real)) Real (ite (< a b) a b))";
+
 pub struct Z3 {
     child: Child,
     lines: Receiver<String>,
@@ -28,7 +32,7 @@ impl Z3 {
 
     /// Whether the script is satisfiable, if z3 can soon tell.
     pub fn decide(&mut self, script: &str) -> Option<bool> {
-        let sent = write!(self.child.stdin.as_ref().unwrap(), "(reset)\n{script}");
+        let sent = write!(self.child.stdin.as_ref().unwrap(), "(reset)\n{EXTREMES}{script}");
         match sent.ok().and_then(|()| self.lines.recv_timeout(Duration::from_secs(1)).ok()).as_deref() {
             Some("sat") => Some(true),
             Some("unsat") => Some(false),
