@@ -295,7 +295,7 @@ fn pi_is_enclosed() {
 #[test]
 fn a_sum_that_is_rounded_once_holds_the_exact_sum() {
     let (rng, mut checked) = (&mut Rng::with_seed(1), 0);
-    let exact = crate::term::rational::from_f64;
+    let exact = |x: f64| dashu_ratio::RBig::try_from(x).unwrap();
     for _ in 0..CASES {
         let is_wild = rng.bool();
         let mut draw = || if is_wild { interval(rng) } else { Interval::point(rng.f64() - 0.5) };
